@@ -3,10 +3,10 @@
 Each is imported on first use, so that one does not pay for another's libraries.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from algorithms.errors import InputError
+from roundlab_core.errors import InputError
+from roundlab_core.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from algorithms.degree_spt import degree_constrained_spt
@@ -25,7 +25,7 @@ __all__ = [
     "sequential_partition",
 ]
 
-_HOMES = {
+_MODULES = {
     "DynamicMST": "dynamic_mst",
     "balanced_separator": "separator",
     "degree_constrained_spt": "degree_spt",
@@ -35,10 +35,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_exports(__name__, _MODULES)
 
 
 def __dir__() -> list[str]:

@@ -27,7 +27,7 @@ from subprocess import PIPE, Popen
 
 import numpy as np
 
-from roundlab.inputs import load_graph
+from roundlab.inputs.graphs import load_graph
 
 MODULES = {
     "bare loop": "bare",

@@ -15,8 +15,8 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from roundlab.formats import read_graph
-from roundlab.inputs import load_graph
+from roundlab.inputs.formats import read_graph
+from roundlab.inputs.graphs import load_graph
 
 SIZES = (100_000, 1_000_000)
 

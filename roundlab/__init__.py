@@ -3,14 +3,14 @@
 The names here are the whole public interface; the modules below them are private.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from algorithms import InputError
+from roundlab_core.errors import InputError
+from roundlab_core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from roundlab.families import make_graph
-    from roundlab.formats import read_graph
+    from roundlab.inputs.families import make_graph
+    from roundlab.inputs.formats import read_graph
     from roundlab.sweeps import load_sweep, sweep
     from roundlab.traces import read_trace, trace
     from roundlab.viewer import view
@@ -28,10 +28,10 @@ __all__ = [
     "view",
 ]
 
-_HOMES = {
+_MODULES = {
     "load_sweep": "sweeps",
-    "make_graph": "families",
-    "read_graph": "formats",
+    "make_graph": "inputs.families",
+    "read_graph": "inputs.formats",
     "read_trace": "traces",
     "sweep": "sweeps",
     "trace": "traces",
@@ -39,10 +39,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_exports(__name__, _MODULES)
 
 
 def __dir__() -> list[str]:

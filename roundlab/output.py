@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from algorithms import InputError
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 _DEEPEST = 50
 _LONGEST_DECIMAL = 14_000  # Bits. Python neither writes nor reads over 4,300 digits.

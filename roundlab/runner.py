@@ -10,15 +10,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from algorithms import InputError
 from roundlab.catalog import ALGORITHMS
 from roundlab.catalog.entry import Algorithm
 from roundlab.catalog.runtime import settle_runtime, with_runtime
 from roundlab.catalog.user import user_algorithm
-from roundlab.catalog.user_files import load_function
+from roundlab.inputs.options import DEFAULT_READING, ReadOptions
 from roundlab.jobs import Answer, CongestJob, DirectJob, Job, PramJob
-from roundlab.read_options import DEFAULT_READING, ReadOptions
 from roundlab.text import listing, printable
+from roundlab.usercode.loading import load_function
+from roundlab_core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -139,10 +139,10 @@ def _load(algorithm: Algorithm, request: Request) -> Any:
     if algorithm.input == "trapezoids" or (
         algorithm.input == "size" and spec.startswith("trapezoids:")
     ):
-        from roundlab.trapezoids import load_trapezoids
+        from roundlab.inputs.trapezoids import load_trapezoids
 
         return load_trapezoids(spec, seed=seed, reading=reading)
-    from roundlab.inputs import load_graph
+    from roundlab.inputs.graphs import load_graph
 
     graph = load_graph(spec, seed=seed, reading=reading, parallel_edges=algorithm.parallel_edges)
     return graph.largest_component() if request.largest_component else graph

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from algorithms.errors import InputError
 from congest import Node, Protocol
+from roundlab_core.errors import InputError
 
 Offer = tuple[int, Any]
 """A level and a distance."""

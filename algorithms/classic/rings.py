@@ -2,8 +2,8 @@
 
 import enum
 
-from algorithms.errors import InputError
 from congest import Node, Protocol
+from roundlab_core.errors import InputError
 
 
 class Kind(enum.Enum):

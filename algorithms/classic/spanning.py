@@ -1,6 +1,5 @@
 """Borůvka's minimum spanning tree over subgraph aggregation, in Õ(√n + D) rounds."""
 
-from algorithms.errors import InputError
 from congest import Node, Protocol, bit_size
 from congest.primitives import (
     aggregate,
@@ -10,6 +9,7 @@ from congest.primitives import (
     convergecast,
     exchange,
 )
+from roundlab_core.errors import InputError
 
 
 def mst(node: Node) -> Protocol[tuple[int, ...]]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from algorithms._exact import is_finite_number, whole_multiples
-from algorithms.errors import InputError
+from algorithms.exact import is_finite_number, whole_multiples
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

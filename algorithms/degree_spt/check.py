@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
-from algorithms._exact import as_written, plain
 from algorithms.degree_spt.results import DegreeSPT, Witness
+from algorithms.exact import as_written, plain
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,8 +6,8 @@ from collections.abc import Hashable
 from heapq import heappop, heappush
 from typing import TYPE_CHECKING, Any
 
-from algorithms._exact import is_finite_number, whole_multiples
-from algorithms.errors import InputError
+from algorithms.exact import is_finite_number, whole_multiples
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

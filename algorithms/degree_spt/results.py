@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal
 
-from algorithms._cost import SequentialCost
+from algorithms.cost import SequentialCost
 
 
 @dataclass(frozen=True)

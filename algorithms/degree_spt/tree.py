@@ -6,11 +6,11 @@ import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from algorithms._exact import is_finite_number, plain
 from algorithms.degree_spt.levels import LevelGraph
 from algorithms.degree_spt.matching import METHODS, NONE
 from algorithms.degree_spt.results import DegreeSPT, SPTCost, Witness
-from algorithms.errors import InputError
+from algorithms.exact import is_finite_number, plain
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms._exact import Number, as_written, plain
 from algorithms.dynamic_mst.structure import Change, Edge, Update, plain_weight
+from algorithms.exact import Number, as_written, plain
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms._exact import Number
+from algorithms.exact import Number
 
 Slots = NDArray[np.intp]
 Pair = tuple[int, int]

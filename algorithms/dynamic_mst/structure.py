@@ -9,12 +9,12 @@ from fractions import Fraction
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from algorithms._cost import SequentialCost
-from algorithms._exact import Number, as_written, is_finite_number, plain
+from algorithms.cost import SequentialCost
 from algorithms.dynamic_mst.baselines import EnhancedKruskal, Kruskal, Method, Prim
 from algorithms.dynamic_mst.decomposition import SquareRootDecomposition
 from algorithms.dynamic_mst.edges import EdgeTable, Pair, Tally, pair
-from algorithms.errors import InputError
+from algorithms.exact import Number, as_written, is_finite_number, plain
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

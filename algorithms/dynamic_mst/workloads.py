@@ -7,10 +7,10 @@ from collections.abc import Hashable, Iterator
 from itertools import combinations, islice
 from typing import TYPE_CHECKING, Any
 
-from algorithms._exact import Number
 from algorithms.dynamic_mst.edges import Pair, pair
 from algorithms.dynamic_mst.structure import DynamicMST, Update, plain_weight
-from algorithms.errors import InputError
+from algorithms.exact import Number
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms.errors import InputError
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

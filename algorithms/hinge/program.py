@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 import pram
-from algorithms.errors import InputError
 from algorithms.hinge import corrected, published
 from algorithms.hinge.diagram import Diagram, Words
 from algorithms.hinge.ranking import rank_corners
 from algorithms.hinge.tables import Channel, Reach, reach
 from pram.primitives import full
+from roundlab_core.errors import InputError
 
 _METHODS = {"corrected": corrected.mark_hinges, "published": published.mark_hinges}
 METHODS = tuple(_METHODS)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from algorithms._exact import Number, plain, whole_multiples
+from algorithms.exact import Number, plain, whole_multiples
 from algorithms.partition.methods import Partition
 from algorithms.partition.problem import ordered
 

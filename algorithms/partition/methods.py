@@ -15,11 +15,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms._cost import SequentialCost
-from algorithms._exact import Number, plain
-from algorithms.errors import InputError
+from algorithms.cost import SequentialCost
+from algorithms.exact import Number, plain
 from algorithms.partition.blocks import BlockCosts
 from algorithms.partition.problem import OrderKind, read_problem
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

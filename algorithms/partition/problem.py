@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms._exact import Number, is_finite_number, whole_multiples
-from algorithms.errors import InputError
+from algorithms.exact import Number, is_finite_number, whole_multiples
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import congest
-from algorithms.errors import InputError
 from algorithms.separator.cut_search import SEARCHES
 from algorithms.separator.protocols import OnPath, disjoint_paths_protocol, separator_protocol
 from algorithms.separator.rules import check_choice, make_rules
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from algorithms.errors import InputError
 from algorithms.separator.cut_search import SEARCHES
 from algorithms.separator.flow import Flow, Role, take_role
 from algorithms.separator.outer_loop import separate, separate_without_k
@@ -14,6 +13,7 @@ from algorithms.separator.regions import Remainder
 from algorithms.separator.rules import check_choice, make_rules
 from congest import Node, Protocol
 from congest.primitives import bfs_tree
+from roundlab_core.errors import InputError
 
 
 def separator_protocol(

@@ -7,8 +7,8 @@ import numbers
 from fractions import Fraction
 from typing import NamedTuple
 
-from algorithms.errors import InputError
 from algorithms.separator.cut_search import SEARCHES
+from roundlab_core.errors import InputError
 
 METHODS = ("fast", "thesis")
 

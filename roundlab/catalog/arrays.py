@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 import congest
-from algorithms import InputError
 from algorithms.classic import arrays as twins
 from congest import arrays
 from roundlab.catalog.classic_checks import UNREACHED
-from roundlab.inputs import GraphInput
+from roundlab.inputs.graphs import GraphInput
 from roundlab.jobs import Answer, DirectJob
+from roundlab_core.errors import InputError
 
 _ACCEPTS = ("model", "bandwidth", "max_rounds", "ids", "until_quiet", "on_progress")
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from roundlab.inputs import EdgeArrays
+from roundlab.inputs.graphs import EdgeArrays
 
 Array: TypeAlias = NDArray[Any]
 UNREACHED = -1

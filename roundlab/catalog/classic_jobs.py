@@ -9,12 +9,12 @@ from typing import Any
 
 import congest
 from algorithms import InputError, classic
-from algorithms._exact import plain
 from algorithms.classic.rooted import cole_vishkin_by_name
+from algorithms.exact import plain
 from congest.testing import checkers
 from roundlab.catalog import classic_twins as twins
 from roundlab.catalog.classic_twins import answer_from, by_label
-from roundlab.inputs import GraphInput
+from roundlab.inputs.graphs import GraphInput
 from roundlab.jobs import Answer, CongestJob, GraphDrawing, Job
 from roundlab.text import listing, printable
 

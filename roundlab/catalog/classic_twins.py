@@ -14,11 +14,11 @@ import numpy as np
 
 import congest
 from algorithms import InputError, classic
-from algorithms._exact import plain, whole_multiples
 from algorithms.classic.distances import rounds_per_step
+from algorithms.exact import plain, whole_multiples
 from roundlab.catalog import classic_checks as checks
 from roundlab.catalog.classic_checks import UNREACHED, Array
-from roundlab.inputs import GraphInput
+from roundlab.inputs.graphs import GraphInput
 from roundlab.jobs import Answer, CongestJob, GraphDrawing, Job
 from roundlab.text import listing, printable
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from algorithms import InputError
 from roundlab.jobs import Job
+from roundlab_core.errors import InputError
 
 
 @dataclass(frozen=True)

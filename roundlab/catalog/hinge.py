@@ -12,7 +12,7 @@ from roundlab.text import listing
 if TYPE_CHECKING:
     import pram
     from algorithms.hinge import HingeResult
-    from roundlab.trapezoids import TrapezoidInput
+    from roundlab.inputs.trapezoids import TrapezoidInput
 
 
 def _prepare(instance: TrapezoidInput, seed: int, method: str, processors: int | None) -> PramJob:

@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from algorithms import InputError
 from roundlab.catalog.entry import Algorithm, Option, flag_for, positive_integer
 from roundlab.jobs import Answer, CongestJob, Job, PramJob
 from roundlab.text import listing, printable
+from roundlab_core.errors import InputError
 
 _CONGEST_MODELS = ("congest", "local", "broadcast", "clique")
 _PRAM_MODELS = ("EREW", "CREW", "CRCW-common", "CRCW-arbitrary", "CRCW-priority")

@@ -11,7 +11,6 @@ from typing import Any
 import networkx as nx
 
 import congest
-from algorithms import InputError
 from algorithms.separator import (
     DisjointPaths,
     Separation,
@@ -23,9 +22,10 @@ from algorithms.separator.api import disjoint_paths_options, separator_options
 from algorithms.separator.rules import side_limit
 from congest.testing import checkers
 from roundlab.catalog.separator_parts import default_division, family_of, read_division
-from roundlab.inputs import GraphInput
+from roundlab.inputs.graphs import GraphInput
 from roundlab.jobs import Answer, CongestJob, GraphDrawing
 from roundlab.text import listing, printable
+from roundlab_core.errors import InputError
 
 
 def separator(instance: GraphInput, seed: int, *, alpha: float | None, **given: Any) -> CongestJob:

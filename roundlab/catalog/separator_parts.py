@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from algorithms import InputError
-from roundlab.formats.source import quoted
-from roundlab.formats.table import Column, Row, read_table
-from roundlab.inputs import GraphInput
+from roundlab.inputs.formats.source import quoted
+from roundlab.inputs.formats.table import Column, Row, read_table
+from roundlab.inputs.graphs import GraphInput
+from roundlab_core.errors import InputError
 
 _COLUMNS = (
     Column("node", aliases=("vertex", "id", "label")),

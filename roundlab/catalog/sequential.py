@@ -24,7 +24,7 @@ def _count_or_min(text: str) -> int | str:
 
 
 def _positive(text: str) -> float:
-    from roundlab.formats.numbers import plain_number
+    from roundlab.inputs.formats.numbers import plain_number
 
     if (value := plain_number(text.strip())) <= 0:
         raise ValueError(text)

@@ -4,11 +4,11 @@ import math
 import unicodedata
 from collections.abc import Callable, Hashable, Sequence
 
-from algorithms import InputError
 from algorithms.dynamic_mst import Update
-from roundlab.formats.source import quoted
-from roundlab.formats.table import Column, Row, Table, read_table
-from roundlab.inputs import GraphInput
+from roundlab.inputs.formats.source import quoted
+from roundlab.inputs.formats.table import Column, Row, Table, read_table
+from roundlab.inputs.graphs import GraphInput
+from roundlab_core.errors import InputError
 
 _UPDATE_COLUMNS = (
     Column("operation", ("op", "action", "update", "type")),

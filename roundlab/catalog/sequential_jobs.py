@@ -8,15 +8,15 @@ from typing import Any, Literal
 
 import networkx as nx
 
-from algorithms import InputError
 from algorithms.degree_spt import DegreeSPT, Witness, check_degree_spt, degree_constrained_spt
 from algorithms.dynamic_mst import Change, DynamicMST, check_dynamic_mst
 from algorithms.dynamic_mst import random_updates as draw_updates
 from algorithms.partition import Partition, check_partition, sequential_partition
 from roundlab.catalog.sequential_files import read_limits, read_updates, read_vertex_weights
-from roundlab.inputs import GraphInput
+from roundlab.inputs.graphs import GraphInput
 from roundlab.jobs import Answer, DirectJob, GraphDrawing
 from roundlab.text import listing
+from roundlab_core.errors import InputError
 
 _MOST_RANDOM_UPDATES = 1024
 _ORDERS = {

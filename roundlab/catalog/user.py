@@ -15,13 +15,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from algorithms import InputError
 from roundlab.catalog.entry import ENGINE, PROCESSORS, Algorithm, Option
 from roundlab.catalog.user_checks import find_check, is_async
-from roundlab.catalog.user_files import Function
 from roundlab.jobs import Answer, CongestJob, DirectJob, GraphDrawing, Job, PramJob
 from roundlab.output import plain
 from roundlab.text import listing, printable, shortened
+from roundlab.usercode.loading import Function
+from roundlab_core.errors import InputError
 
 _CORNERS = ("a", "b", "c", "d")
 _MOST_GROUPS = 8

@@ -4,10 +4,10 @@ import inspect
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from algorithms import InputError
-from roundlab.catalog.user_files import Function, function_beside
 from roundlab.output import plain
 from roundlab.text import printable, shortened
+from roundlab.usercode.loading import Function, function_beside
+from roundlab_core.errors import InputError
 
 _HOW = "a check asserts, or returns True or False"
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import typer
 
-from algorithms import InputError
 from roundlab.catalog.entry import flag_for
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 FAULT, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 

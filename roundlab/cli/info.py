@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 from roundlab.cli.endings import complain
 from roundlab.cli.options import InputArgument, JsonFlag, LargestComponentFlag, SeedFlag, with_flags
 from roundlab.cli.progress import progress
-from roundlab.read_options import ReadOptions
+from roundlab.inputs.options import ReadOptions
 from roundlab.text import listing, table
 
 if TYPE_CHECKING:
-    from roundlab.inputs import GraphInput
+    from roundlab.inputs.graphs import GraphInput
 
 
 @with_flags
@@ -25,7 +25,7 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Describe a graph: its format, size, components, degrees and diameter."""
-    from roundlab.inputs import load_graph
+    from roundlab.inputs.graphs import load_graph
 
     with progress("reading"):
         graph = load_graph(input, seed=seed, reading=reading)

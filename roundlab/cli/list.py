@@ -29,7 +29,7 @@ def command(
         entry = find_algorithm(algorithm)
         print(json.dumps(_as_dict(entry)) if as_json else _details(entry))
         return
-    from roundlab.families import FAMILIES
+    from roundlab.inputs.families import FAMILIES
 
     families = [(family.usage, family.summary) for family in FAMILIES.values()]
     if as_json:

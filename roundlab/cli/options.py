@@ -16,13 +16,13 @@ from typing import Annotated, Any
 
 import typer
 
-from algorithms import InputError
 from roundlab.catalog import ALGORITHMS
 from roundlab.catalog.entry import Option, flag_for
 from roundlab.catalog.runtime import RUNTIME_OPTIONS
 from roundlab.catalog.user import USER_OPTIONS
-from roundlab.read_options import ReadOptions
+from roundlab.inputs.options import ReadOptions
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 
 def algorithm_names(incomplete: str) -> list[str]:

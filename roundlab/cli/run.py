@@ -10,7 +10,6 @@ from typing import Annotated, Any
 
 import typer
 
-from algorithms import InputError
 from roundlab.catalog import ALGORITHMS
 from roundlab.catalog.runtime import FAULTS
 from roundlab.cli.endings import FAULT, briefly, complain, warn
@@ -27,10 +26,11 @@ from roundlab.cli.options import (
 from roundlab.cli.progress import progress
 from roundlab.cli.summary import summary
 from roundlab.drawing import check_plot_path, draw
-from roundlab.read_options import ReadOptions
+from roundlab.inputs.options import ReadOptions
 from roundlab.runner import Report, Request, execute, prepare, run_job
 from roundlab.text import printable
 from roundlab.traces import Selection, check_trace_path, record_job
+from roundlab_core.errors import InputError
 
 
 def _writing(flag: str, metavar: str, help: str) -> Any:

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from algorithms import InputError
 from roundlab.cli.endings import BAD_INPUT, FAULT, complain, explain
 from roundlab.cli.options import (
     AlgorithmArgument,
@@ -16,9 +15,10 @@ from roundlab.cli.options import (
     with_flags,
 )
 from roundlab.cli.progress import progress
+from roundlab.inputs.options import ReadOptions
 from roundlab.jobs import CongestJob, PramJob
-from roundlab.read_options import ReadOptions
 from roundlab.runner import Prepared, Request, prepare
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     from roundlab.stepper.session import Session

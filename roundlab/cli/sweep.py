@@ -20,7 +20,7 @@ from roundlab.cli.options import (
     parse_value,
     with_flags,
 )
-from roundlab.read_options import ReadOptions
+from roundlab.inputs.options import ReadOptions
 from roundlab.text import printable
 
 _WHAT, _VERDICT, _WORKERS = "What to run", "The verdict", "Storing and workers"

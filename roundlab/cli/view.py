@@ -8,12 +8,12 @@ from typing import Annotated, Any
 
 import typer
 
-from algorithms import InputError
 from roundlab.catalog.entry import flag_for
 from roundlab.cli.endings import warn
 from roundlab.cli.progress import progress
 from roundlab.output import require_writable
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 
 def _part(flag: str, metavar: str, help: str) -> Any:

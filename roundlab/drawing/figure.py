@@ -6,10 +6,10 @@ import os
 import warnings
 from pathlib import Path
 
-from algorithms import InputError
 from roundlab.jobs import GraphDrawing, TrapezoidDrawing
 from roundlab.output import replacing, require_writable
 from roundlab.text import printable, shortened
+from roundlab_core.errors import InputError
 
 # Without their dates, the same answer gives the same file.
 _METADATA: dict[str, dict[str, None]] = {

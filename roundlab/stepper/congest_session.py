@@ -6,7 +6,6 @@ import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import congest
-from algorithms import InputError
 from roundlab.jobs import Answer, CongestJob
 from roundlab.stepper.session import (
     MOST_ROWS,
@@ -22,6 +21,7 @@ from roundlab.text import listing, printable
 from roundlab.traces.congest_recorder import busiest_phase, describe_nodes
 from roundlab.traces.selection import ids_by_text
 from roundlab.traces.values import text_of
+from roundlab_core.errors import InputError
 
 
 class CongestSession(Session):

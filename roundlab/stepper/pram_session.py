@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 
 import pram
-from algorithms import InputError
 from roundlab.jobs import Answer, PramJob
 from roundlab.stepper.session import (
     MOST_ROWS,
@@ -22,6 +21,7 @@ from roundlab.stepper.session import (
 from roundlab.text import listing, printable
 from roundlab.traces.values import text_of
 from roundlab.traces.writer import short_path
+from roundlab_core.errors import InputError
 
 _CELLS = re.compile(r"(.+?)\[(\d{1,18})(?::(\d{1,18}))?\]")
 

@@ -7,12 +7,12 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
-from algorithms import InputError
 from roundlab.jobs import Answer
 from roundlab.text import listing, printable, table
 from roundlab.traces.selection import Selection
 from roundlab.traces.values import text_of
 from roundlab.traces.writer import short_path
+from roundlab_core.errors import InputError
 
 MOST_ROWS = 12
 WHOLE_VALUE = 20_000

@@ -6,9 +6,9 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator
 
-from algorithms import InputError
 from roundlab.stepper.session import Session
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 _REPEATED = ("next", "back", "phase", "continue")
 

@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from algorithms import InputError
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 _LONGEST = 300
 _MOST_NESTING = 30

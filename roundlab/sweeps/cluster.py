@@ -20,12 +20,12 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from algorithms import InputError
 from roundlab import __version__
 from roundlab.sweeps.plan import Plan
 from roundlab.sweeps.pool import Log
 from roundlab.sweeps.worker import Outcome, Task, Worker, serve, wait_for
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 _CONNECT_SECONDS = 10
 

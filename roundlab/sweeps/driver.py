@@ -13,9 +13,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from algorithms import InputError
 from roundlab import __version__
-from roundlab.read_options import ReadOptions
+from roundlab.inputs.options import ReadOptions
 from roundlab.sweeps import cluster, grid, pool, shipping, store
 from roundlab.sweeps.bound import Bound
 from roundlab.sweeps.plan import Named, Plan, Run
@@ -23,6 +22,7 @@ from roundlab.sweeps.result import SweepResult, write_reports
 from roundlab.sweeps.rows import flatten, write_csv
 from roundlab.sweeps.series import Question, require_names
 from roundlab.sweeps.worker import Outcome, Task
+from roundlab_core.errors import InputError
 
 Place = str | os.PathLike[str]
 

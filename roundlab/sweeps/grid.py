@@ -10,10 +10,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from algorithms import InputError
 from roundlab.catalog.entry import Algorithm, Option, flag_for
 from roundlab.catalog.runtime import RUNTIME_OPTIONS
 from roundlab.text import listing, printable
+from roundlab_core.errors import InputError
 
 _SIZE = r"(2(?:\^|\*\*))?([0-9][0-9_]{0,17})"
 

@@ -10,12 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from algorithms import InputError
-from roundlab.formats import measures as _  # noqa: F401  (SciPy loads before any run is timed.)
-from roundlab.inputs import GraphInput
+from roundlab.inputs.formats import measures as _  # noqa: F401  (SciPy loads before any run is timed.)
+from roundlab.inputs.graphs import GraphInput
 from roundlab.output import plain
 from roundlab.runner import execute, prepare
 from roundlab.sweeps.shipping import relocated, unpack
+from roundlab_core.errors import InputError
 
 _LONGEST_ERROR = 2000
 _OUR_FOLDER = re.compile(

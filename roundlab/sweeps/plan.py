@@ -15,17 +15,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from algorithms import InputError
 from roundlab.catalog import ALGORITHMS
 from roundlab.catalog.entry import Algorithm, flag_for
 from roundlab.catalog.runtime import settle_runtime
-from roundlab.catalog.user_files import load_function
-from roundlab.families import is_family, parse_spec, spec_for_size
-from roundlab.inputs import load_graph
-from roundlab.read_options import DEFAULT_READING, ReadOptions
+from roundlab.inputs.families import is_family, parse_spec, spec_for_size
+from roundlab.inputs.graphs import load_graph
+from roundlab.inputs.options import DEFAULT_READING, ReadOptions
 from roundlab.runner import Request, find_algorithm
 from roundlab.sweeps import grid, shipping
 from roundlab.text import printable
+from roundlab.usercode.loading import load_function
+from roundlab_core.errors import InputError
 
 Named = str | Callable[..., Any]
 

@@ -18,9 +18,9 @@ from typing import Any
 
 from multiprocessing_logging import MultiProcessingHandler
 
-from algorithms import InputError
 from roundlab.sweeps.worker import Outcome, Task, Worker, portable, serve, wait_for
 from roundlab.text import listing, printable
+from roundlab_core.errors import InputError
 
 OnRecord = Callable[[logging.LogRecord], object]
 

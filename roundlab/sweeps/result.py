@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from algorithms import InputError
 from roundlab.output import replacing
 from roundlab.sweeps import summary
 from roundlab.sweeps.rows import flatten
@@ -16,6 +15,7 @@ from roundlab.sweeps.series import Question, Series, analyse
 from roundlab.sweeps.store import VERSION, Record
 from roundlab.sweeps.verdict import Verdict
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 
 class SweepResult(list[dict[str, Any]]):

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from algorithms import InputError
 from roundlab.sweeps import fitting
 from roundlab.sweeps.bound import Bound
 from roundlab.sweeps.fitting import GrowthClass, Means, Slope
@@ -20,6 +19,7 @@ from roundlab.sweeps.rows import variables
 from roundlab.sweeps.store import Record
 from roundlab.sweeps.verdict import Finding, Verdict, judge, too_few
 from roundlab.text import listing, printable
+from roundlab_core.errors import InputError
 
 _USUAL_METRIC = {"congest": "rounds", "pram": "steps", "sequential": "operations"}
 _SETTINGS = {"options": "option", "params": "param", "family_parameters": "family"}

@@ -20,10 +20,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from algorithms import InputError
 from roundlab.output import plain
 from roundlab.runner import Request
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 _INSTALLED = ("algorithms", "congest", "pram", "roundlab")
 

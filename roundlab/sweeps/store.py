@@ -10,12 +10,12 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from algorithms import InputError
 from roundlab import __version__
-from roundlab.formats.source import Source, open_source
+from roundlab.inputs.formats.source import Source, open_source
+from roundlab.inputs.options import ReadOptions
 from roundlab.output import replacing
-from roundlab.read_options import ReadOptions
 from roundlab.text import listing, printable, shortened
+from roundlab_core.errors import InputError
 
 Record = dict[str, Any]
 

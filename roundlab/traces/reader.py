@@ -14,10 +14,10 @@ from collections.abc import Callable, Generator, Iterator
 from typing import Any
 from warnings import warn as python_warning
 
-from algorithms import InputError
 from roundlab.text import printable, shortened
 from roundlab.traces.schema import Checker, Malformed
 from roundlab.traces.writer import FORMAT, VERSION, Record
+from roundlab_core.errors import InputError
 
 _LONGEST_LINE = 1 << 30
 _UNDECODED = re.compile("[\udc80-\udcff]")

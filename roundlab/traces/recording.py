@@ -7,11 +7,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 from warnings import warn as python_warning
 
-from algorithms import InputError
 from roundlab.jobs import Answer, CongestJob, GraphDrawing, Job, PramJob, TrapezoidDrawing
 from roundlab.text import printable
 from roundlab.traces.selection import EVERYTHING, Names, Rounds, Selection
 from roundlab.traces.writer import Record
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

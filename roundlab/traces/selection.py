@@ -8,8 +8,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from algorithms import InputError
 from roundlab.text import listing, printable
+from roundlab_core.errors import InputError
 
 Rounds: TypeAlias = str | int | range | Iterable[str | int | range] | None
 Names: TypeAlias = str | int | Iterable[Hashable] | None

@@ -16,9 +16,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from algorithms import InputError
 from roundlab.output import plain, require_writable
 from roundlab.text import printable
+from roundlab_core.errors import InputError
 
 FORMAT = "roundlab-trace"
 VERSION = 1

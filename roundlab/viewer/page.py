@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from warnings import warn as python_warning
 
-from algorithms import InputError
 from roundlab.output import replacing
 from roundlab.text import printable
 from roundlab.traces import Selection, read_trace, trace
 from roundlab.traces.narrowing import narrowed
 from roundlab.traces.selection import Names, Rounds
+from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     import networkx as nx

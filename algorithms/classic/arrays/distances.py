@@ -3,8 +3,8 @@
 import math
 
 from algorithms.classic.distances import _room, rounds_per_step
-from algorithms.errors import InputError
 from congest.arrays import Nodes, Protocol, Values, maximum, minimum, where
+from roundlab_core.errors import InputError
 
 
 def bfs(nodes: Nodes) -> Protocol:

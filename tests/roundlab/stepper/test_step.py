@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import congest
-from roundlab.families import make_graph
+from roundlab.inputs.families import make_graph
 from tests.command import roundlab
 from tests.roundlab.traces import programs
 

@@ -1,0 +1,141 @@
+"""The families that involve no chance. Each function gives the edges on nodes 0…n−1."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from roundlab.inputs.formats.records import EdgeArrays
+
+Ends = tuple[ArrayLike, ArrayLike]
+
+
+def from_pieces(n: int, *pieces: Ends, pos: Ends | None = None) -> EdgeArrays:
+    """A graph from pairs of endpoint arrays, which are broadcast against each other."""
+    ends = [np.broadcast_arrays(*piece) for piece in pieces] or [(np.empty(0), np.empty(0))]
+    u, v = (
+        np.concatenate([e[side].ravel() for e in ends], dtype=np.int64, casting="unsafe")
+        for side in (0, 1)
+    )
+    node_data = {} if pos is None else {"pos": np.column_stack(pos).astype(float)}
+    return EdgeArrays(range(n), u, v, node_data=node_data)
+
+
+def _chain(nodes: NDArray[Any]) -> Ends:
+    """Paths along the last axis."""
+    return nodes[..., :-1], nodes[..., 1:]
+
+
+def _circle(n: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    angles = np.arange(n) * (2 * np.pi / max(n, 1))
+    return np.cos(angles), np.sin(angles)
+
+
+def path(n: int) -> EdgeArrays:
+    return from_pieces(n, _chain(np.arange(n)), pos=(np.arange(n), np.zeros(n)))
+
+
+def cycle(n: int) -> EdgeArrays:
+    return from_pieces(n, _chain(np.arange(n)), (0, n - 1), pos=_circle(n))
+
+
+def star(n: int) -> EdgeArrays:
+    x, y = _circle(n - 1)
+    return from_pieces(n, (0, np.arange(1, n)), pos=(np.append(0, x), np.append(0, y)))
+
+
+def complete(n: int) -> EdgeArrays:
+    u, v = np.triu_indices(n, 1)
+    return from_pieces(n, (u, v), pos=_circle(n))
+
+
+def fan(n: int) -> EdgeArrays:
+    rim = np.arange(n - 1)
+    angles = np.linspace(np.pi, 0, n - 1)
+    pos = np.append(np.cos(angles), 0), np.append(np.sin(angles), -0.2)
+    return from_pieces(n, _chain(rim), (rim, n - 1), pos=pos)
+
+
+def grid(rows: int, columns: int, *, wrap: bool = False) -> EdgeArrays:
+    nodes = np.arange(rows * columns).reshape(rows, columns)
+    pieces = [_chain(nodes), (nodes[:-1], nodes[1:])]
+    if wrap:
+        pieces += [(nodes[:, 0], nodes[:, -1]), (nodes[0], nodes[-1])]
+    row, column = np.divmod(nodes.ravel(), columns)
+    return from_pieces(nodes.size, *pieces, pos=(column, row))
+
+
+def torus(rows: int, columns: int) -> EdgeArrays:
+    return grid(rows, columns, wrap=True)
+
+
+def hypercube(dimension: int) -> EdgeArrays:
+    nodes = np.arange(1 << dimension)
+    lower = [nodes[(nodes >> bit) & 1 == 0] for bit in range(dimension)]
+    return from_pieces(len(nodes), *((low, low | 1 << bit) for bit, low in enumerate(lower)))
+
+
+def binary_tree(n: int) -> EdgeArrays:
+    nodes = np.arange(n)
+    depth = np.frexp(nodes + 1)[1] - 1
+    across = (nodes + 1.5) / 2.0**depth - 1
+    pos = across * 2 * (depth[-1] + 1), -depth
+    return from_pieces(n, ((nodes[1:] - 1) // 2, nodes[1:]), pos=pos)
+
+
+def lollipop(n: int, *, k: int) -> EdgeArrays:
+    u, v = np.triu_indices(k, 1)
+    x, y = (np.roll(axis, -1) for axis in _circle(k))  # The stick starts on the right.
+    stick = np.linspace(1, 4, n - k + 1)[1:]
+    pos = np.append(x, stick), np.append(y, np.zeros(n - k))
+    return from_pieces(n, (u, v), _chain(np.arange(k - 1, n)), pos=pos)
+
+
+def weave(length: int) -> EdgeArrays:
+    """A spine 0…3L+1, and a detour of six nodes from each a = 0, 3, … 3L−3 to a+4."""
+    spine = np.arange(3 * length + 2)
+    starts = 3 * np.arange(length)
+    inner = len(spine) + np.arange(6 * length).reshape(length, 6)
+    detours = np.column_stack([starts, inner, starts + 4])
+    angles = np.arange(1, 7) * np.pi / 7
+    x = starts[:, None] + 2 - 2 * np.cos(angles)
+    y = np.where(starts[:, None] % 2, -2, 2) * np.sin(angles)
+    pos = np.append(spine, x), np.append(np.zeros(len(spine)), y)
+    return from_pieces(9 * length + 2, _chain(spine), _chain(detours), pos=pos)
+
+
+def spiral(length: int, *, k: int) -> EdgeArrays:
+    """k paths from node 0 to node n−1, and one more that winds across them by chords."""
+    n = k * length + 4
+    p = 1 + np.arange(k * length).reshape(k, length)
+    source, entry, exit_, target = 0, n - 3, n - 2, n - 1
+    row, column = np.divmod(np.arange(k * length), length)
+    x = np.concatenate([[-1], column, [0, length - 1, length]])
+    y = np.concatenate([[(k - 1) / 2], row, [-1, k, (k - 1) / 2]])
+    return from_pieces(
+        n,
+        (source, p[:, 0]),
+        _chain(p),
+        (p[:, -1], target),
+        (p[:-1, :-1], p[1:, 1:]),
+        (p[-1, :-2], p[0, 2:]),
+        _chain(np.array([source, entry, p[0, 1]])),
+        _chain(np.array([p[-1, -2], exit_, target])),
+        pos=(x, y),
+    )
+
+
+def from_networkx(generator: str) -> EdgeArrays:
+    """One of the fixed graphs that NetworkX ships, with its labels and weights."""
+    import networkx as nx
+
+    graph = getattr(nx, generator)()
+    position = {label: i for i, label in enumerate(graph)}
+    ends = np.array([(position[u], position[v]) for u, v in graph.edges])
+    weights = [weight for _, _, weight in graph.edges(data="weight")]
+    return replace(
+        from_pieces(len(graph), (ends[:, 0], ends[:, 1])),
+        labels=list(graph),
+        weights=None if None in weights else np.array(weights, dtype=np.int64),
+    )

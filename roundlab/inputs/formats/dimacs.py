@@ -1,0 +1,64 @@
+"""DIMACS and PACE: a problem line ``p KIND n m``, then one edge a line on nodes 1…n."""
+
+import numpy as np
+
+from roundlab.inputs.formats.collector import Collector
+from roundlab.inputs.formats.records import EdgeArrays, edge_keys
+from roundlab.inputs.formats.source import Source, quoted
+
+_DIRECTED = ("sp", "max", "min", "asn")
+
+
+def read_dimacs(source: Source) -> EdgeArrays:
+    found = Collector(source)
+    kind, header, announced = "", 0, 0
+    for line, text in enumerate(source.lines(), 1):
+        words = text.split()
+        if not words or words[0][0] in "c#%":
+            continue
+        if words[0] == "p":
+            if header:
+                raise source.error(line, f"a second problem line; the first is line {header}")
+            if len(words) < 4:
+                raise source.error(line, "the problem line must be 'p KIND NODES EDGES'")
+            kind, header = words[1].lower(), line
+            if kind in ("cnf", "wcnf", "hs", "htd", "ocr"):
+                raise source.error(line, f"'p {kind}' announces a problem that is not a graph")
+            announced = found.announce(words[2], words[3], line)
+            found.directed = kind in _DIRECTED
+        elif not header:
+            raise source.error(line, "the problem line, such as 'p tw NODES EDGES', is missing")
+        elif words[0] == "n" and len(words) in (2, 3):
+            node = found.position(words[1], line)
+            if kind not in _DIRECTED and len(words) == 3:  # In flow problems it is a supply.
+                found.set(node, "weight", found.number(words[2], line, "the node's weight"))
+        elif words[0] not in ("d", "v", "x"):  # These tell how a benchmark was generated.
+            _edge(found, kind, words, line)
+    if not header:
+        raise source.error(source.last_line, "the file ends before its problem line 'p …'")
+    edges = found.finish()
+    if not _is_counted_from_both_ends(edges, kind, announced):
+        found.check_listed(announced, len(found), header)
+    return edges
+
+
+def _edge(found: Collector, kind: str, words: list[str], line: int) -> None:
+    values = words[1:] if words[0] in ("a", "e") else words
+    widths = (5,) if kind == "min" else (3,) if kind in _DIRECTED else (2, 3)
+    if len(values) not in widths:
+        shape = {5: "a U V LOW CAPACITY COST", 3: "a U V WEIGHT", 2: "U V"}[widths[0]]
+        cause = f"expected an edge '{shape}', found {quoted(' '.join(words))}"
+        raise found.source.error(line, cause)
+    weight = found.weight(values[-1], line) if len(values) > 2 else None
+    found.edge(found.position(values[0], line), found.position(values[1], line), line, weight)
+
+
+def _is_counted_from_both_ends(edges: EdgeArrays, kind: str, announced: int) -> bool:
+    """Some colouring files list each edge from both ends and count it once."""
+    if kind not in ("edge", "edges", "col") or len(edges.u) != 2 * announced:
+        return False
+    n = len(edges.labels)
+    forth, back = (
+        edge_keys(a, b, n, directed=True) for a, b in ((edges.u, edges.v), (edges.v, edges.u))
+    )
+    return np.array_equal(np.sort(forth), np.sort(back))

@@ -1,0 +1,267 @@
+"""Which row of an edge table is the header, and which columns hold the ends and the weight."""
+
+import re
+from dataclasses import dataclass, field
+
+from roundlab.inputs.formats.collector import sounds_like_weight, wants_weights, weight_name
+from roundlab.inputs.formats.numbers import is_number
+from roundlab.inputs.formats.sheet import MOST_TITLE_ROWS, Cells, Sheet, heading_key
+from roundlab.inputs.formats.source import quoted
+from roundlab.text import listing
+
+_DIRECTED_PAIRS = (("origin", "destination"), ("origin", "dest"), ("tail", "head"))
+_PAIRS = (
+    ("source", "target"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("src", "trg"),
+    ("from", "to"),
+    *_DIRECTED_PAIRS,
+    ("u", "v"),
+    ("start", "end"),
+    ("parent", "child"),
+)
+_LETTER_PAIRS = (("a", "b"), ("i", "j"), ("s", "t"))
+_NODE_WORD = "(?:node|vertex|bus|router|station|airport|city|user|endpoint|id|name|label|v|n)+"
+_SURE = ("source", "src", "from")  # headings even if a node has the same name
+_ARROWS = {"->": True, "-->": True, "→": True, "=>": True, "--": False, "-": False, "–": False}
+_NUMBERED = (("0", "1"), ("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"))
+
+
+@dataclass
+class Layout:
+    """Column positions. ``line`` is the last line before the edges, or 0."""
+
+    u: int = 0
+    v: int = 1
+    weight: int | None = None
+    line: int = 0
+    header: Cells = field(default_factory=list)
+    directed: bool = False
+    direction_column: int | None = None
+    arrow: str | None = None
+    """The sign between the nodes of every row."""
+
+
+def find_layout(sheet: Sheet, *, konect: bool) -> Layout:
+    source = sheet.source
+    wanted = [name.strip() for name in (source.reading.columns or "").split(",") if name.strip()]
+    if source.reading.columns is not None and len(wanted) not in (2, 3):
+        cause = "--columns takes two columns, by name or number, as in --columns from,to"
+        raise source.error(None, cause)
+    by_number = all(name.isdecimal() and len(name) < 9 for name in wanted)
+    layout = _named_layout(sheet, [] if by_number else wanted)
+    layout = layout or (None if wanted else _telltale_layout(sheet))
+    layout = layout or _unnamed_layout(sheet, wanted)
+    rows = [cells for line, cells in sheet.head if line > layout.line]
+    width = len(layout.header) or max(map(_width, rows), default=2)
+    if wanted:
+        layout.u, layout.v = (_column(sheet, layout, name, width) for name in wanted[:2])
+        if layout.u == layout.v:
+            raise source.error(None, "--columns names the same column twice")
+    weight = source.reading.weight or "".join(wanted[2:])
+    if not wants_weights(source):
+        return layout
+    if weight and not (rows and rows[0][-1].startswith("{")):
+        layout.weight = _column(sheet, layout, weight, width)
+        if layout.weight in (layout.u, layout.v):
+            raise source.error(None, f"column {quoted(weight)} holds nodes, not weights")
+    elif layout.header:
+        layout.weight = _weight_column(sheet, layout, rows)
+    elif {layout.u, layout.v} == {0, 1} and (width == 3 or (konect and width > 2)):
+        if not wanted or any(is_number(cell) for cells in rows for cell in cells[2:]):
+            layout.weight = 2
+    elif width > layout.v + 1 and not wanted:
+        raise source.error(
+            sheet.head[0][0],
+            f"{width} columns and no header ({listing(rows[0])}); --columns 1,2 names the "
+            "endpoints, and --weight 3 the weights",
+        )
+    return layout
+
+
+def _width(cells: Cells) -> int:
+    return max(i for i, cell in enumerate(cells) if cell) + 1
+
+
+def _named_layout(sheet: Sheet, wanted: list[str]) -> Layout | None:
+    """The first row, or else the last comment, that names the endpoint columns."""
+    candidates = sheet.head[:MOST_TITLE_ROWS]
+    widths = {len(cells) for _, cells in sheet.head[:1]}
+    commented = [(line, sheet.split(text)) for line, text in reversed(sheet.comments[-3:])]
+    for line, cells in [*candidates, *(row for row in commented if len(row[1]) in widths)]:
+        below = [row for number, row in sheet.head if number > line and row != cells]
+        cells = sheet.as_header(line, cells)
+        keys = [heading_key(cell) for cell in cells]
+        if wanted:
+            if all(heading_key(name) in keys for name in wanted[:2]):
+                return Layout(line=line, header=cells)
+            continue
+        pairs = _endpoint_pairs(keys, below)
+        if not pairs or not _heads(sheet, line, cells, pairs[0]):
+            continue
+        if len(pairs) > 1 and not sheet.source.reading.columns:
+            raise _unclear(sheet, line, cells, "several pairs of columns could be the endpoints")
+        u, v = pairs[0]
+        directed = any(keys[u].startswith(a) and keys[v].startswith(b) for a, b in _DIRECTED_PAIRS)
+        kind = keys.index("type") if "type" in keys else None
+        return Layout(u, v, None, line, cells, directed, kind)
+    return None
+
+
+def _heads(sheet: Sheet, line: int, cells: Cells, pair: tuple[int, int]) -> bool:
+    """False for an edge between nodes called u and v, or a title that mentions them."""
+    above = [row for number, row in sheet.head if number < line]
+    below = [row for number, row in sheet.head if number > line and row != cells]
+    if not sheet.delimiter and below and len(cells) > max(map(len, below)) + 1:
+        return False
+    others = [cell for i, cell in enumerate(cells) if cell and i not in pair]
+    if others and all(map(is_number, others)):
+        return False
+
+    def ends(rows: list[Cells]) -> list[str]:
+        full = [row for row in rows if max(pair) < _width(row) <= len(cells)]
+        return [row[i] for row in full for i in pair if row[i]]
+
+    own, upper, lower = ends([cells]), ends(above), ends(below)
+    if not others and set(own) & {*upper, *lower} and (upper or own[0].lower() not in _SURE):
+        return False
+    if len(set(upper)) < len(upper) or set(upper) & set(lower):
+        return False  # The rows above are edges of the same graph.
+    if upper and not others:
+        sheet.source.note("read as the header; the text above it is skipped", line)
+    return True
+
+
+def _endpoint_pairs(keys: list[str], below: list[Cells]) -> list[tuple[int, int]]:
+    """The pairs of columns that fit the best of the rules that any pair fits."""
+    numbers_follow = bool(below) and any(map(is_number, below[0]))
+    nodes = [(i, key) for i, key in enumerate(keys[:200]) if re.search(_NODE_WORD, key)]
+    rules = [[pair] for pair in _PAIRS]
+    rules.append(  # source_id and target_id, FromNodeId and ToNodeId
+        [
+            (key, key.replace(a, b, 1))
+            for _, key in nodes
+            for a, b in _PAIRS
+            if len(a) > 1 and re.fullmatch(f"{a}{_NODE_WORD}|{_NODE_WORD}{a}", key)
+        ]
+    )
+    stems = {re.sub(r"(\d+|.)$", "", heading_key(cell)) for row in below for cell in row[:9]}
+    rules.append(  # node1 and node2, or geneA and geneB in front, unless the nodes are named so
+        [
+            (key, key[:-1] + b)
+            for i, key in enumerate(keys[:200])
+            for a, b in _NUMBERED
+            if key.endswith(a) and key[:-1] not in stems
+            if re.fullmatch(_NODE_WORD, key[:-1])
+            or (
+                i == 0
+                and below
+                and len(key) > 3
+                and key[:-1].isalpha()
+                and keys[1:2] == [key[:-1] + b]
+            )
+        ]
+    )
+    rules += [[pair] for pair in _LETTER_PAIRS if numbers_follow and len(keys) <= 3]
+    for rule in rules:
+        pairs = [
+            (i, j)
+            for a, b in dict.fromkeys(rule)
+            for i, first in enumerate(keys)
+            if first == a
+            for j, second in enumerate(keys)
+            if second == b
+        ]
+        if pairs:
+            return pairs
+    return []
+
+
+def _telltale_layout(sheet: Sheet) -> Layout | None:
+    """Rows like ``a -> b``, and pandas' table of unnamed columns."""
+    if not sheet.head:
+        return None
+    line, first = sheet.head[0]
+    if first in (["", "0", "1"], ["", "0", "1", "2"]):
+        return Layout(1, 2, line=line, header=["", "source", "target", "weight"][: len(first)])
+    arrow = first[1] if len(first) == 3 else None
+    if arrow in _ARROWS and all(cells[1:2] == [arrow] for _, cells in sheet.head):
+        return Layout(0, 2, directed=_ARROWS[arrow], arrow=arrow)
+    return None
+
+
+def _unnamed_layout(sheet: Sheet, wanted: list[str]) -> Layout:
+    """A table whose header, if it has one, names no endpoints."""
+    source, head = sheet.source, sheet.head
+    if not head:
+        return Layout()
+    widths = [_width(cells) for _, cells in head]
+    usual = max(widths[len(widths) // 3 :], key=widths.count)
+    # Words alone on a line above a wider table are a title.
+    start = next(
+        (i for i, (_, cells) in enumerate(head) if widths[i] == usual or is_number(cells[0])), 0
+    )
+    line, first = head[start]
+    below = [cells for _, cells in head[start + 1 :]]
+    numeric = [
+        i for i in range(usual) if below and all(i < len(c) and is_number(c[i]) for c in below)
+    ]
+    recurs = any(cell in first[:2] for cells in below for cell in cells[:2])
+    wordy = not any(is_number(cell) or cell.startswith("{") for cell in first)
+    is_header = wordy and (numeric[-1] > 1 or not recurs if numeric else usual > 2)
+    if wanted and not all(map(str.isdecimal, wanted)):
+        raise _unclear(sheet, line, first, f"--columns {listing(wanted)} are not both here")
+    if is_header and usual > 2 and not wanted:
+        raise _unclear(sheet, line, first, "no columns are recognisable as the endpoints")
+    if is_header and numeric:
+        if not wanted:
+            # A lone w may be a vertex, as in v,w.
+            if any(len(cell) > 1 and sounds_like_weight(cell) for cell in first):
+                raise _unclear(sheet, line, first, "one of the two columns seems to hold weights")
+            source.note(f"read as the header, not as an edge: {listing(first)}", line)
+        return Layout(line=line, header=first)
+    if start:
+        source.note("the table starts here; the text above it is skipped", line)
+    return Layout(line=line - 1)
+
+
+def _unclear(sheet: Sheet, line: int, header: Cells, cause: str) -> Exception:
+    return sheet.source.error(
+        line,
+        f"{cause}. The columns are {listing((cell or '(unnamed)' for cell in header), 40)}; "
+        "choose two by name or number with --columns U,V, and the weights with --weight",
+    )
+
+
+def _column(sheet: Sheet, layout: Layout, name: str, width: int) -> int:
+    """The position of a column that the user gave by name or by number."""
+    if name in layout.header:
+        return layout.header.index(name)
+    keys = [heading_key(cell) for cell in layout.header]
+    if heading_key(name) in keys:
+        return keys.index(heading_key(name))
+    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= width:
+        return int(name) - 1
+    have = listing(layout.header, 40) if layout.header else f"numbered from 1 to {width}"
+    raise sheet.source.error(layout.line or None, f"no column {quoted(name)}; they are {have}")
+
+
+def _weight_column(sheet: Sheet, layout: Layout, rows: list[Cells]) -> int | None:
+    others = [i for i, name in enumerate(layout.header) if name and i not in (layout.u, layout.v)]
+    name = weight_name(sheet.source, [layout.header[i] for i in others], layout.line)
+    if name is not None:
+        return next(i for i in others if layout.header[i] == name)
+    unused = [
+        layout.header[i]
+        for i in others
+        if heading_key(layout.header[i]) not in ("", "id", "index")
+        and rows
+        and all(i < len(cells) and is_number(cells[i]) for cells in rows)
+    ]
+    if unused:
+        sheet.source.note(f"read without weights; --weight takes them from {listing(unused)}")
+    return None

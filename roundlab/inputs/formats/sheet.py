@@ -1,0 +1,221 @@
+"""From text to rows of cells: delimiters, quotes, comments and blank rows."""
+
+import csv
+import re
+from collections.abc import Collection, Iterator
+from functools import cache
+from itertools import islice
+
+from roundlab.inputs.formats.numbers import decimal_mark, is_number, may_be_grouped
+from roundlab.inputs.formats.source import Source, quoted
+
+Cells = list[str]
+
+MOST_TITLE_ROWS = 30
+_SAMPLE = 60
+_COMMENTS = ("#", "%", "//")
+_SEPARATOR_LINE = re.compile(r'\s*"?sep=([^\w\n"])"?[,;\t]*\n', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]*"')
+_BRACKETED = r"\([^()]*\)|\[[^\[\]]*\]"
+_WORD = re.compile(
+    r'"((?:[^"]|"")*+)"(?!\S)|([#%](?:\s.*)?$)|'
+    rf"((?:{_BRACKETED})(?!\S)|\{{.*|\S+)"
+)
+_NEEDS_WORDS = re.compile(r'["{(\[#%]')
+_NUMBER_THEN_COMMENT = re.compile(r"([,;|\t]\s*[\d.]+)\s+#\s.*")
+_SECOND_IS_TAG = re.compile(r"\s*[^\s,;|]+[\s,;|]+#[^\W\d]")
+_OTHER_QUOTES = re.compile(r"['‘“„](.*)['’”“]")
+
+
+def heading_key(cell: str) -> str:
+    """A column name without case, spacing, punctuation or a unit in brackets."""
+    return re.sub(r"[\W_]+", "", re.sub(r"(?<=\w)\s*[(\[][^(\[]*[)\]]\s*$", "", cell)).casefold()
+
+
+class Sheet:
+    """A text as rows. ``delimiter`` is None where runs of white space part the cells."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        declared = _SEPARATOR_LINE.match(source.text)
+        self._skipped = declared[0].count("\n") if declared else 0
+        self.comments: list[tuple[int, str]] = []
+        """The comments above the first row, without their marks."""
+        self._comment_marks: tuple[str, ...] = _COMMENTS
+        sample = self._sample()
+        if self._has_tags(sample):
+            self._comment_marks = ("# ", "#\t", "##", "%", "//")
+            sample = self._sample()
+        self._has_remarked = False
+        self._other_quotes = False
+        self.delimiter = declared[1] if declared else _delimiter(sample)
+        self.head = list(islice(self.rows(), _SAMPLE))
+        """The first rows, among which the header is looked for."""
+        if _uses_other_quotes(self.head):
+            self._other_quotes = True
+            self.head = list(islice(self.rows(), _SAMPLE))
+
+    def _sample(self) -> list[str]:
+        sample: list[str] = []
+        self.comments = []
+        for number, raw in enumerate(self.source.lines(), 1):
+            line = raw.strip()
+            if line != "#" and not line.startswith(self._comment_marks):
+                sample += [raw] if line else []
+            elif not sample:
+                self.comments.append((number, line.lstrip("#%/").strip()))
+            if len(sample) == _SAMPLE:
+                break
+        return sample
+
+    def _has_tags(self, sample: list[str]) -> bool:
+        """Whether names such as ``#python`` stand in the second column, and so in the first."""
+        if len(sample) < 2:  # Every row may have passed for a comment.
+            last = self.source.text.rstrip().rpartition("\n")[2]
+            sample = [*sample, last]
+        return any(map(_SECOND_IS_TAG.match, sample))
+
+    def decimal_mark(self, cells: Collection[str]) -> str | None:
+        """The decimal mark of these cells. Remarks on 1.500 where the comma is to be expected."""
+        if mark := self.source.reading.decimal or decimal_mark(cells, self.delimiter):
+            return mark
+        if self.delimiter == ";" and (cell := next(filter(may_be_grouped, cells), None)):
+            remedy = "--decimal comma makes the point a thousands separator"
+            self.source.note(f"{quoted(cell)} is read with a decimal point; {remedy}")
+        return None
+
+    def as_header(self, line: int, cells: Cells) -> Cells:
+        """The row as headings. R numbers the rows in a first column that it leaves unheaded."""
+        below = [row for number, row in self.head if number > line]
+        has_row_names = len(below) > 1 and all(
+            len(row) == len(cells) + 1 and row[0] == str(number) and row[-1]
+            for number, row in enumerate(below, 1)
+        )
+        return ["", *cells] if has_row_names else cells
+
+    def split(self, line: str) -> Cells:
+        """The cells of one line, such as a comment that may be the header."""
+        if self.delimiter and self.delimiter in line:
+            return [cell.strip().strip('"') for cell in line.split(self.delimiter)]
+        return _words(line)
+
+    def rows(self, after: int = 0) -> Iterator[tuple[int, Cells]]:
+        """The line number and the trimmed cells of each row that is not blank, past a line."""
+        after = max(after, self._skipped)
+        lines = islice(enumerate(self.source.lines(), 1), after, None)
+        delimiter = self.delimiter
+        for number, line in lines:
+            first = line.lstrip()[:1]
+            if first in "#%/-=+|" and self._is_skipped(number, line):
+                continue
+            if delimiter is None:
+                cells = _words(line) if _NEEDS_WORDS.search(line) else line.split()
+            elif '"' in line:
+                cells = self._quoted_cells(number, line, lines, delimiter)
+            else:
+                if "#" in line:
+                    line = _NUMBER_THEN_COMMENT.sub(r"\1", line)
+                cells = list(map(str.strip, line.split(delimiter)))
+            if self._other_quotes:
+                cells = [m[1] if (m := _OTHER_QUOTES.fullmatch(c)) else c for c in cells]
+            if any(cells):
+                yield number, cells
+
+    def _is_skipped(self, number: int, line: str) -> bool:
+        """True for a comment or a ruled line. Remarks on a comment that may be a row."""
+        line = line.strip()
+        if line != "#" and not line.startswith(self._comment_marks):
+            return not line.strip("-=+|: \t") and ("---" in line or "===" in line)
+        if not self.delimiter or self.delimiter not in line:
+            return True
+        is_above = bool(self.comments) and number <= self.comments[-1][0]
+        first, *others = (cell.strip() for cell in line.split(self.delimiter))
+        if first == "#" and not any(map(is_number, others)):
+            return False  # a header whose first column numbers the rows
+        if re.match(r"[#%]\w", line) and not (is_above or self._has_remarked):
+            self._has_remarked = True
+            remark = "skipped as a comment; put the first cell in quotes if it is a row"
+            self.source.note(remark, number)
+        return True
+
+    def _quoted_cells(
+        self, number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str
+    ) -> Cells:
+        if delimiter != "\t":  # The csv module skips spaces before a quote, but no tabs.
+            line = line.replace(f'{delimiter}\t"', f'{delimiter}"')
+        if _simply_quoted(delimiter).fullmatch(line):
+            return list(map(str.strip, line.replace('"', "").split(delimiter)))
+
+        def continued() -> Iterator[str]:
+            yield line + "\n"
+            for _, following in rest:
+                yield following + "\n"
+            raise self.source.error(number, "a quote opens here and is never closed")
+
+        try:
+            cells = next(csv.reader(continued(), delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cause = "a quote is never closed, or its cell is longer than 131,072 characters"
+            raise self.source.error(number, cause) from None
+        return [cell.strip() for cell in cells]
+
+
+@cache
+def _simply_quoted(delimiter: str) -> re.Pattern[str]:
+    """Matches a line in which no quote holds a delimiter, a quote or a line end."""
+    mark = re.escape(delimiter)
+    cell = f'(?> *+"[^"{mark}]*+" *+|[^"{mark}]*+)'
+    return re.compile(f"{cell}(?:{mark}{cell})*+")
+
+
+def _words(line: str) -> Cells:
+    """Cells parted by white space. Quotes and brackets hold one together; `` # `` ends the row."""
+    return [
+        inside.replace('""', '"').strip() or word.strip()
+        for inside, comment, word in _WORD.findall(line)
+        if not comment
+    ]
+
+
+def _uses_other_quotes(head: list[tuple[int, Cells]]) -> bool:
+    """Whether all text below the titles stands in single or typographic quotes."""
+    texts = [c for _, cells in head[len(head) // 3 + (len(head) > 1) :] for c in cells if c]
+    texts = [text for text in texts if not is_number(text)]
+    return bool(texts) and all(map(_OTHER_QUOTES.fullmatch, texts))
+
+
+def _delimiter(sample: list[str]) -> str | None:
+    """The first of tab, semicolon, bar and comma that most of the lines have outside quotes."""
+    held = re.compile(rf"\{{[^{{]*\}}|{_BRACKETED}")
+    lines = [held.sub("q", _QUOTED.sub("q", line)).partition(" # ")[0] for line in sample]
+    lines = [line.strip(" ") for line in lines]
+    lines = lines[len(lines) // 3 :]  # Titles stand at the top.
+    for delimiter in "\t;|,":
+        having = [line for line in lines if delimiter in line.rstrip()]
+        if not having or 2 * len(having) < len(lines):
+            continue
+        if delimiter == "\t" and _tabs_are_padding(sample, lines):
+            continue
+        if delimiter == "," and all(map(_has_only_decimal_commas, having)):
+            continue
+        return delimiter
+    return None
+
+
+def _tabs_are_padding(sample: list[str], lines: list[str]) -> bool:
+    """Whether tabs only line things up: beside another delimiter, or mixed with spaces."""
+    if all(re.search(r"[,;] *\t|\t *[,;]", line) for line in lines if "\t" in line.strip()):
+        return True
+    if all(is_number(word) for line in sample for word in line.split()):
+        return True
+    return any("\t" not in line and " " in line for line in lines) and all(
+        len(line.split()) <= 4 and " " not in line.strip() for line in lines if "\t" in line
+    )
+
+
+def _has_only_decimal_commas(line: str) -> bool:
+    """True for ``a b 1,5``, but not for ``1, 2, 5``."""
+    words = line.split()
+    return len(words) > 2 and all(
+        is_number(word) and word == word.strip(",") for word in words if "," in word
+    )

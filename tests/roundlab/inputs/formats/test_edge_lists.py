@@ -1,0 +1,206 @@
+"""Edge lists and tables: what is read in silence, what with a remark, and what is refused."""
+
+import re
+
+import pytest
+
+from roundlab import InputError
+from tests.roundlab.inputs.formats.helpers import load, spelled
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a b 1.5\nb c 2\n",
+        "source,target,weight\na,b,1.5\nb,c,2\n",
+        " SOURCE ; Target ;Weight\na ; b ; 1,5\n;;\n\nb;c;2\n",
+        "From Node\tTo Node\tLength (km)\na\tb\t1,5\nb\tc\t2\n",
+        '"src","dst","cost"\n"a","b","1,5"\n"b","c","2"\n',
+        "'from','to','weight'\n'a','b',1.5\n'b','c',2\n",
+        "Roads of 2020,,\n,,\nfrom,to,weight\na,b,1.5\nb,c,2\n",
+        "Roads, all of them\n\nfrom;to;weight\na;b;1,5\nb;c;2\n",
+        "sep=;\nfrom;to;weight\na;b;1,5\nb;c;2\n",
+        'weight,note,target,source\n1.5,"x, y\nz",b,a\n2,,c,b\n',
+        "name,bus0,bus1,length\n1,a,b,1.5\n2,b,c,2\n",
+        "protein1 protein2 weight\na b 1.5\nb c 2\n",
+        ",source,target,weight\n0,a,b,1.5\n1,b,c,2.0\n",
+        ",0,1,2\n0,a,b,1.5\n1,b,c,2.0\n",
+        '"from" "to" "weight"\n"1" "a" "b" 1.5\n"2" "b" "c" 2\n',
+        "#,from,to,weight\n1,a,b,1.5\n2,b,c,2\n",
+        "# u v w\na b 1.5 # slow\n% aside\nb c 2\n",
+        "a,b,1.5 # slow\nb,c,2\n",
+        "| from | to | weight |\n|---|---|---|\n| a | b | 1.5 |\n| b | c | 2 |\n",
+        "a b {'colour': 'red', 'weight': 1.5}\nb c {'weight': 2}\n",
+        "from,to,weight\na,b,1.5\nfrom,to,weight\nb,c,2\n",
+        "a b 1,5\nb c 2\n",
+        '"a",\t"b",\t"1,5"\n"b",\t"c",\t"2"\n',
+    ],
+)
+def test_a_table_as_people_save_it(tmp_path, text):
+    loaded = load(tmp_path, text)
+    assert (spelled(loaded), loaded.notes) == ("a-b:1.5 b-c:2", [])
+
+
+@pytest.mark.parametrize(
+    ("text", "graph"),
+    [
+        ("a,b\nb,c\n", "a-b b-c"),
+        ("a,b\n1,2\n", "1-2"),
+        ("s t\ns a\na t\n", "s-t s-a a-t"),
+        ("start end\nstart a\na end\n", "start-end start-a a-end"),
+        ("start,a\na,end\nstart,end\n", "start-a a-end start-end"),
+        ("a,c\nc,d\nu,v\nd,e\n", "a-c c-d u-v d-e"),
+        ("a b\nb c\nhead tail\nc d\n", "a-b b-c head-tail c-d"),
+        ("node1 node2\nnode2 node3\n", "node1-node2 node2-node3"),
+        ("c d\nc e\np q\n", "c-d c-e p-q"),
+        ("1, 2, 1.5\n2, 3, 4\n", "1-2:1.5 2-3:4"),
+        ("1 ,2 ,5\n2 ,3 ,4\n", "1-2:5 2-3:4"),
+        ("Ko\u0308ln,Oslo\nKöln,Bern\n", "Köln-Oslo Köln-Bern"),
+        ("1E+00 2\n2E+00 3\n", "1-2 2-3"),
+        ("4 0\n\n", "4-0"),
+        ("4 3\n3 1\n3 2\n1 2\n2 4\n\n", "4-3 3-1 3-2 1-2 2-4"),
+        ("1.0,2\n2.0,3\n", "1-2 2-3"),
+        ("1.000e+00 2.000e+01\n", "1-20"),
+        ("1.1 1.10\n1.10 1.2\n", "1.1-1.10 1.10-1.2"),
+        ("007,7\n7,07\n", "007-7 7-07"),
+        ("#tea #cake\n#cake #jam\n", "#tea-#cake #cake-#jam"),
+        ("from,to\n#tea,#cake\nme,#tea\n", "#tea-#cake me-#tea"),
+        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)-(0, 1) (0, 1)-(1, 1)"),
+        ("New York\tSan Jose\nSan Jose\tLa Paz\n", "New York-San Jose San Jose-La Paz"),
+        ("a -> b\nb -> c\n", "a>b b>c"),
+        ("1 2 1\n2 3 1\n", "1-2 2-3"),
+        ("1 2 9007199254740993\n2 3 0.5\n", "1-2:9007199254740993 2-3:0.5"),
+        ("from;to;weight\n1;2;1.500,25\n2;3;1 200\n", "1-2:1500.25 2-3:1200"),
+        ("origin,destination\nOSL,BGO\nBGO,OSL\n", "OSL>BGO BGO>OSL"),
+        ("Source,Target,Type\n1,2,Directed\n2,3,Undirected\n", "1>2 2>3 3>2"),
+        ("# Directed graph\n# Nodes: 4 Edges: 2\n0\t1\n1\t0\n", "0>1 1>0 2 3"),
+        ("% sym positive\n% 2 3 3\n1 2 5 1082040961\n2 3 6 1082040962\n", "1-2:5 2-3:6"),
+        ("% bip unweighted\n% 2 2 1\n1 1\n2 1\n", "L1-R1 L2-R1"),
+        ("5 3\n1 2 7\n2 3 8\n3 4 9\n", "1-2:7 2-3:8 3-4:9 5"),
+    ],
+)
+def test_what_is_plain_is_read_without_a_remark(tmp_path, text, graph):
+    loaded = load(tmp_path, text)
+    assert (spelled(loaded), loaded.notes) == (graph, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "graph", "remark"),
+    [
+        ("Person Friend\nAnn Bo\nBo Cy\n", "Person-Friend Ann-Bo Bo-Cy", "'Person,Friend'"),
+        ("left right\n1 2\n2 3\n", "1-2 2-3", "line 1: read as the header"),
+        ("geneA geneB\nTP53 AKT\n", "TP53-AKT", "line 1: read as the header"),
+        ("u v\nx y\ny z\n", "x-y y-z", "line 1: read as the header"),
+        ("source,target\nopen,source\n", "open-source", "line 1: read as the header"),
+        ("2020,2021\nfrom,to\naa,bb\n", "aa-bb", "the text above it is skipped"),
+        ("4 3\n1 2\n2 3\n2 4\n", "4-3 1-2 2-3 2-4", "'# Nodes: 4 Edges: 3'"),
+        ("Bern,Oslo\nBern,OSLO\n", "Bern-Oslo Bern-OSLO", "'Oslo' and 'OSLO' are read as"),
+        ("Köln,Genève\nKöln,".encode() + b"Gen\xe8ve2\n", "Köln-Genève Köln-Genève2", "1252"),
+        ("u v\n", "", "line 1: read as the header, and no edge follows"),
+        ("3 3\n2 3\n1 3\n1 2\n", "1-2 1-3 2-3", "read as METIS"),
+        ("from,to\n1,2\n3,NA\n", "1-2 3-NA", "line 3: 'NA' is read as a node"),
+        ("from,to\n1,2\n3,\n", "1-2 3", "line 3: rows with one endpoint"),
+        ("from,to\n1,2\n#2,3\n", "1-2", "line 3: skipped as a comment"),
+        ("1 2 1082040961\n", "1-2:1082040961", "--weight none"),
+        ("from,to,km\n1,2,5\n", "1-2", "--weight takes them from km"),
+        ("from,to,capacity\n1,2,5\n", "1-2:5", "'capacity' is read as the weight"),
+        ("from;to;weight\n1;2;1.500\n", "1-2:1.5", "--decimal comma"),
+        ("1 2 5\n2 1 3\n3 3 1\n", "1-2:3 3", "dropped 1 loop and merged 1 parallel edge, keeping"),
+    ],
+)
+def test_a_choice_is_never_made_in_silence(tmp_path, text, graph, remark):
+    loaded = load(tmp_path, text)
+    (note,) = loaded.notes
+    assert spelled(loaded) == graph
+    assert remark in note
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "options", "graph"),
+    [
+        (
+            "Von;Nach;km\nA;B;2\nB;C;3\n",
+            "Von, Nach, km; choose",
+            {"columns": "Von,Nach,km"},
+            "A-B:2 B-C:3",
+        ),
+        (
+            "7,1,2,5\n8,2,3,6\n",
+            "4 columns and no header",
+            {"columns": "2,3", "weight": "4"},
+            "1-2:5 2-3:6",
+        ),
+        ("from,to,cost,length\n1,2,3,4\n", "any of cost, length", {"weight": "LENGTH"}, "1-2:4"),
+        ('from,to,weight\n1,2,"1,500"\n', "--decimal", {"decimal": "point"}, "1-2:1500"),
+        (
+            "from,to,weight\n1,2,3\n2,3,\n",
+            "line 3: the weight is missing",
+            {"weight": "none"},
+            "1-2 2-3",
+        ),
+        ("0 1 0\n1 0 1\n0 1 0\n", "an adjacency matrix", {"columns": "1,2"}, "0-1:0"),
+        ("city,weight\n1,2\n2,3\n", "seems to hold weights", {"columns": "1,2"}, "1-2 2-3"),
+        ("e 1 2\ne 2 3\n", "DIMACS edges", {"columns": "2,3"}, "1-2 2-3"),
+        ("# Nodes: 3 Edges: 5\n1 2\n", "after 1 of the 5 edges", {"format": "edgelist"}, "1-2"),
+    ],
+)
+def test_an_ambiguous_table_asks_and_a_flag_settles_it(tmp_path, text, cause, options, graph):
+    with pytest.raises(InputError, match=cause):
+        load(tmp_path, text)
+    assert spelled(load(tmp_path, text, **options)) == graph
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1 2\n2 3\n4", "line 3: an edge needs two nodes, found '4'"),
+        ("from,to\n1,2\n3,", "line 3: an endpoint of this edge is missing"),
+        ("from,to,kind\n1,2,road\n2,3", "line 3: the last row has 2 of 3 values"),
+        ("from,to,weight\n1,2,1,5\n", "line 2: 4 values where the table has 3 columns"),
+        ("1 2 3\n2 3 nan\n", "line 2: the weight 'nan' is not a finite number"),
+        ('from,to\n1,2\n"3,4\n5,6\n', "line 3: a quote opens here"),
+        ("(1, 2)\n(2, 3)\n", "line 1: an edge needs two nodes"),
+        ("(1, 2),\n(2, 3),\n", "line 1: these rows look like tuples"),
+        ("1: 2\n2: 3\n", "line 1: these rows look like adjacency lists"),
+        ("a -> b\n" * 70 + "b <- c\n", "line 71: expected '->'"),
+        ("# Nodes: 2 Edges: 2\n1 2\n2 3\n", "line 1: the header announces 2 nodes"),
+        ("# only a remark\n", "line 1: the file has no edges"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_damaged_table_is_refused_with_its_line(tmp_path, text, message):
+    with pytest.raises(InputError, match=re.escape(f"graph, {message}")):
+        load(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"weight": "to"}, "holds nodes, not weights"),
+        ({"weight": "km"}, "no column 'km'; they are from, to, w"),
+        ({"columns": "from,whither"}, "The columns are from, to, w"),
+        ({"columns": "1,1"}, "the same column twice"),
+        ({"columns": "from"}, "takes two columns"),
+    ],
+)
+def test_a_mistaken_flag_is_explained(tmp_path, options, cause):
+    with pytest.raises(InputError, match=cause):
+        load(tmp_path, "from,to,w\n1,2,3\n", **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "graph"),
+    [
+        ("1 2 0.1\n2 1 0.2\n", "1-2:0.3"),
+        ("1 2 1\n1 2 1\n", "1-2:2"),
+        ("p sp 2 2\na 1 2 1\na 1 2 1\n", "1>2:2"),
+        ("1 2\n2 1\n", "1-2"),
+    ],
+)
+def test_parallel_edges_can_add_their_weights(tmp_path, text, graph):
+    assert spelled(load(tmp_path, text, parallel_edges="sum")) == graph
+
+
+def test_a_sum_does_not_hide_a_negative_weight(tmp_path):
+    with pytest.raises(InputError, match="between '0' and '1' has the negative weight -1"):
+        load(tmp_path, "0 1 -1\n1 0 3\n", parallel_edges="sum")
