@@ -14,9 +14,9 @@ from typing import Any
 from tqdm import tqdm
 
 from roundlab import __version__
+from roundlab.bounds import Bound
 from roundlab.inputs.options import ReadOptions
 from roundlab.sweeps import cluster, grid, pool, shipping, store
-from roundlab.sweeps.bound import Bound
 from roundlab.sweeps.plan import Named, Plan, Run
 from roundlab.sweeps.result import SweepResult, write_reports
 from roundlab.sweeps.rows import flatten, write_csv

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from roundlab.bounds import Bound
 from roundlab.sweeps import fitting
-from roundlab.sweeps.bound import Bound
 from roundlab.sweeps.fitting import GrowthClass, Means, Slope
 from roundlab.sweeps.rows import variables
 from roundlab.sweeps.store import Record

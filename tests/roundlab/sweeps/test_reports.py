@@ -5,8 +5,8 @@ import xml.dom.minidom
 import pytest
 
 from algorithms import InputError
+from roundlab.bounds import Bound
 from roundlab.sweeps import SweepResult
-from roundlab.sweeps.bound import Bound
 from roundlab.sweeps.plot import draw
 from roundlab.sweeps.result import write_reports
 from roundlab.sweeps.rows import write_csv

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from algorithms import InputError
+from roundlab.bounds import Bound
 from roundlab.sweeps import SweepResult
-from roundlab.sweeps.bound import Bound
 from roundlab.sweeps.series import Question
 from tests.roundlab.sweeps.helpers import invented
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from roundlab.sweeps.bound import Bound
+from roundlab.bounds import Bound
 from roundlab.sweeps.fitting import Means, exponent, growth_classes
 from roundlab.sweeps.verdict import judge
 

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from algorithms import InputError
+from roundlab.bounds import Bound
 from roundlab.catalog import ALGORITHMS
-from roundlab.sweeps.bound import Bound
 
 VALUES = {"n": 256, "m": 1000, "D": 5, "degree": 3, "block_size": 7, "epsilon": 0.5}
 
@@ -57,6 +57,9 @@ def test_what_is_undefined_is_nan(text):
         ("log(n, 2)", "takes one value"),
         ("min(n)", "two or more"),
         ("Õ(√n)", "hides logarithms"),
+        ("Ω̃(√n)", "hides logarithms"),
+        ("Ω(n) + D", "must enclose the whole"),
+        ("D + Theta(n)", "must enclose the whole"),
         ("(" * 40 + "n" + ")" * 40, "nested"),
         ("n+" * 200 + "n", "the limit is"),
         ("__import__('os').getcwd()", "found '_'"),
@@ -83,3 +86,25 @@ def test_every_claim_in_the_table_parses():
     claims = [claim for entry in ALGORITHMS.values() for claim in entry.bounds.values()]
     assert any(Bound(claim).names for claim in claims)
     assert [Bound(claim).text for claim in claims] == claims
+
+
+@pytest.mark.parametrize(
+    ("text", "notation"),
+    [
+        ("n + D", "O"),
+        ("O(n) + O(D)", "O"),
+        ("Ω(n + D)", "Ω"),
+        ("\N{OHM SIGN}(n + D)", "Ω"),
+        ("Omega (n + D)", "Ω"),
+        ("Θ(n + D)", "Θ"),
+        ("Theta(n + D)", "Θ"),
+    ],
+)
+def test_upper_lower_and_tight_bounds(text, notation):
+    bound = Bound(text)
+    assert (bound.notation, bound.value(VALUES), bound.names) == (notation, 261, {"n", "D"})
+
+
+def test_an_error_starts_with_the_place():
+    with pytest.raises(InputError, match=r'^bounds\["rounds"\] "n \+": expected'):
+        Bound("n +", 'bounds["rounds"]')

@@ -7,9 +7,12 @@ import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 from roundlab.text import printable
 from roundlab_core.errors import InputError
+
+Notation = Literal["O", "Ω", "Θ"]
 
 _LONGEST = 300
 _MOST_NESTING = 30
@@ -44,6 +47,13 @@ _OPERATORS: Mapping[str, Callable[..., float]] = {
 }
 _SPELLINGS = {"**": "^", "·": "*", "×": "*", "−": "-", "√": "sqrt", "log*": "logstar"}
 _SPELLINGS |= {"Δ": "degree", "α": "alpha", "ε": "epsilon"}
+_NOTATIONS: Mapping[str, Notation] = {
+    "Ω": "Ω",
+    "\N{OHM SIGN}": "Ω",  # What some keyboards and PDF files give for it.
+    "Omega": "Ω",
+    "Θ": "Θ",
+    "Theta": "Θ",
+}
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NAME = r"[A-Za-z][A-Za-z0-9_]*"
@@ -75,14 +85,28 @@ class _Term:
 
 
 class Bound:
-    """A parsed bound. Its value is NaN where it is undefined or a name has no value."""
+    """A parsed bound: an upper one, unless it is written as ``Ω(…)`` or ``Θ(…)``.
 
-    def __init__(self, text: str) -> None:
+    Parameters
+    ----------
+    text
+        The bound, as docs/sweeps.md describes it.
+    place
+        Where the user wrote it. Error messages start with this.
+
+    Raises
+    ------
+    InputError
+        If the text is no bound.
+    """
+
+    def __init__(self, text: str, place: str = "--bound") -> None:
         self.text = " ".join(text.split())
-        self._root = _Parser(self.text).parse()
+        self.notation, self._root = _Parser(self.text, place).parse()
         self.names = {term.head for term in self._root.walk() if isinstance(term.head, str)}
 
     def value(self, variables: Mapping[str, float]) -> float:
+        """The value, or NaN where it is undefined or one of its names has no value."""
         return self._root.value(variables)
 
     def parts(self, variables: Mapping[str, float]) -> tuple[float, ...]:
@@ -93,23 +117,33 @@ class Bound:
 class _Parser:
     """Recursive descent. Factors side by side multiply, as in ``n log n``."""
 
-    def __init__(self, text: str) -> None:
-        self._text = text
+    def __init__(self, text: str, place: str) -> None:
+        self._text, self._place = text, place
         self._depth = 0
         if len(text) > _LONGEST:
-            raise InputError(f"--bound has {len(text):,} characters; the limit is {_LONGEST}")
-        if re.match(r"Õ|O~|~O|O\u0303", text):
-            raise self._error("Õ hides logarithms; write them out, as in sqrt(n) * log(n)^2")
+            raise InputError(f"{place} has {len(text):,} characters; the limit is {_LONGEST}")
+        if re.match(r"Õ|~[OΩΘ]|[OΩΘ][~\u0303]", text):
+            raise self._error("a tilde hides logarithms; write them out, as in sqrt(n) * log(n)^2")
         digits = str.maketrans(_SUPERSCRIPTS, "0123456789")
         plain = re.sub(f"[{_SUPERSCRIPTS}]+", lambda m: f"^{m[0].translate(digits)} ", text)
         plain = re.sub(r"\bO ?\(", "(", plain)
+        # Reversed, so that the next token is popped from the end.
         self._tokens = [_SPELLINGS.get(token, token) for token in _TOKEN.findall(plain)][::-1]
 
-    def parse(self) -> _Term:
+    def parse(self) -> tuple[Notation, _Term]:
+        if self._at_notation():
+            notation = _NOTATIONS[self._tokens.pop()]
+            term = self._atom()
+            if self._next:
+                raise self._error(f"{notation}(…) must enclose the whole bound")
+            return notation, term
         term = self._sum()
         if self._next:
             raise self._unexpected("an operator")
-        return term
+        return "O", term
+
+    def _at_notation(self) -> bool:
+        return self._next in _NOTATIONS and self._tokens[-2:-1] == ["("]
 
     @property
     def _next(self) -> str:
@@ -144,6 +178,8 @@ class _Parser:
         return term
 
     def _atom(self) -> _Term:
+        if self._at_notation():
+            raise self._error(f"{_NOTATIONS[self._next]}(…) must enclose the whole bound")
         if self._take("("):
             return self._closed(self._sum())
         if re.fullmatch(_NUMBER, self._next):
@@ -178,4 +214,4 @@ class _Parser:
         return self._error(f"expected {wanted} but found {found}")
 
     def _error(self, cause: str) -> InputError:
-        return InputError(f'--bound "{printable(self._text)}": {cause}')
+        return InputError(f'{self._place} "{printable(self._text)}": {cause}')
