@@ -29,7 +29,7 @@ def check_plot_path(path: str | os.PathLike[str]) -> None:
 def draw(
     drawing: GraphDrawing | TrapezoidDrawing, path: str | os.PathLike[str], *, title: str
 ) -> None:
-    """Write a drawing as PNG, SVG or PDF, by the suffix of ``path``."""
+    """Write a drawing as PNG, SVG or PDF, by the suffix of `path`."""
     check_plot_path(path)
     import matplotlib
     from matplotlib.figure import Figure

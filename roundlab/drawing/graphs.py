@@ -27,7 +27,7 @@ from roundlab.drawing.style import (
 )
 from roundlab.jobs import GraphDrawing
 from roundlab.text import shortened
-from roundlab.traces.congest_recorder import position_of
+from roundlab.traces.network import position_of
 
 _MOST_LABELS = 90
 _MOST_LEGEND_ENTRIES = 10

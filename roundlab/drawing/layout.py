@@ -33,7 +33,7 @@ def completed(given: Sequence[Sequence[float] | None], edges: Edges) -> Points |
         degrees = links.sum(axis=1)[:, None]
         for _ in range(100):
             points[~known] = np.where(degrees, links @ points / np.maximum(degrees, 1), (0, -0.04))
-    return _normalised(_apart(points, 0.15 / np.sqrt(len(given))))
+    return _normalised(_spread_duplicates(points, 0.15 / np.sqrt(len(given))))
 
 
 def automatic_layout(n: int, edges: Edges) -> Points:
@@ -51,7 +51,7 @@ def automatic_layout(n: int, edges: Edges) -> Points:
         for part in parts
     ]
     points = np.zeros((n, 2))
-    points[np.concatenate(parts)] = np.concatenate(_shelved(pictures))
+    points[np.concatenate(parts)] = np.concatenate(_in_rows(pictures))
     return _normalised(points)
 
 
@@ -71,12 +71,12 @@ def _connected(graph: Any) -> Points:
     points *= np.max(rows) / (np.ptp(points, axis=0).max() or 1)
     points += np.random.default_rng(0).normal(0, 0.05 if n <= _LARGEST_REFINED else 0.2, (n, 2))
     if n <= _LARGEST_REFINED:
-        points = _relaxed(points, shortest_path(graph, unweighted=True))
+        points = _stress_majorization(points, shortest_path(graph, unweighted=True))
     points -= points.mean(axis=0)
     return np.asarray(points @ np.linalg.eigh(points.T @ points)[1][:, ::-1])  # Wide, not tall.
 
 
-def _relaxed(points: Points, distances: Points) -> Points:
+def _stress_majorization(points: Points, distances: Points) -> Points:
     n = len(points)
     np.fill_diagonal(distances, np.inf)
     pull = (1 / distances).astype(np.float32)
@@ -91,7 +91,7 @@ def _relaxed(points: Points, distances: Points) -> Points:
     return spots.astype(float)
 
 
-def _shelved(pictures: list[Points]) -> list[Points]:
+def _in_rows(pictures: list[Points]) -> list[Points]:
     """The pictures side by side, in rows."""
     sizes = [np.ptp(picture, axis=0) + 1.0 for picture in pictures]
     width = max(sizes[0][0], np.sqrt(1.6 * sum(w * h for w, h in sizes)))
@@ -104,7 +104,7 @@ def _shelved(pictures: list[Points]) -> list[Points]:
     return placed
 
 
-def _apart(points: Points, distance: float) -> Points:
+def _spread_duplicates(points: Points, distance: float) -> Points:
     """Nodes that share a spot are spread in a small spiral around it."""
     _, spot, counts = np.unique(points.round(9), axis=0, return_inverse=True, return_counts=True)
     order = np.argsort(spot.ravel(), kind="stable")

@@ -1,1 +1,1 @@
-"""Stepping through a job in the terminal: what ``roundlab step`` is made of."""
+"""Stepping through a job in the terminal: what `roundlab step` is made of."""

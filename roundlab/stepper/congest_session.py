@@ -18,7 +18,8 @@ from roundlab.stepper.session import (
     stack_lines,
 )
 from roundlab.text import listing, printable
-from roundlab.traces.congest_recorder import busiest_phase, describe_nodes
+from roundlab.traces.congest_recorder import busiest_phase
+from roundlab.traces.network import describe_nodes
 from roundlab.traces.selection import ids_by_text
 from roundlab.traces.values import text_of
 from roundlab_core.errors import InputError
@@ -147,7 +148,7 @@ class CongestSession(Session):
         outbox = self._state(id).outbox.items()
         return [congest.Message(id, to, value, congest.bit_size(value)) for to, value in outbox]
 
-    def _mail(self, heading: str, messages: list[congest.Message]) -> Iterator[str]:
+    def _message_list(self, heading: str, messages: list[congest.Message]) -> Iterator[str]:
         yield f"  {heading}:" + ("" if messages else " nothing")
         yield from (f"  {line}" for line in indented(list(map(self._row, messages)), 50))
 
@@ -174,8 +175,8 @@ class CongestSession(Session):
         ]
         yield f"node {self._labels[id]} (ID {id}): {', '.join(filter(None, facts))}"
         yield from stack_lines(state.frames)
-        yield from self._mail("inbox", [m for m in _arrived(record) if m.receiver == id])
-        yield from self._mail(f"outbox, for round {self.now + 1:,}", self._posted(id))
+        yield from self._message_list("inbox", [m for m in _arrived(record) if m.receiver == id])
+        yield from self._message_list(f"outbox, for round {self.now + 1:,}", self._posted(id))
 
     def do_edge(self, text: str) -> Iterator[str]:
         """edge NODE NODE
@@ -188,14 +189,14 @@ class CongestSession(Session):
         record, graph, labels = self.simulation.record, self._job.graph, self._labels
         sent = [m for m in record.messages if {*m[:2]} == {*ends}]
         posted = [m for id in ends for m in self._posted(id) if {*m[:2]} == {*ends}]
-        rewired = self._job.options.get("faults") or self._job.options.get("model") == "clique"
+        edges_vary = self._job.options.get("faults") or self._job.options.get("model") == "clique"
         joined = graph.has_edge(labels[u], labels[v]) or graph.has_edge(labels[v], labels[u])
-        if u == v or not (joined or rewired):
+        if u == v or not (joined or edges_vary):
             raise InputError(f"no edge joins {printable(first)} and {printable(second)}")
         yield f"edge {labels[u]} – {labels[v]}"
-        yield from self._mail(f"in round {self.now:,}", sent)
+        yield from self._message_list(f"in round {self.now:,}", sent)
         yield from indented([self._fault(f) for f in record.faults if {*f.nodes} == {*ends}])
-        yield from self._mail(f"for round {self.now + 1:,}", posted)
+        yield from self._message_list(f"for round {self.now + 1:,}", posted)
 
 
 def _arrived(record: congest.RoundRecord) -> list[congest.Message]:

@@ -19,8 +19,8 @@ from roundlab.stepper.session import (
     whole_number,
 )
 from roundlab.text import listing, printable
+from roundlab.traces.source import short_path
 from roundlab.traces.values import text_of
-from roundlab.traces.writer import short_path
 from roundlab_core.errors import InputError
 
 _CELLS = re.compile(r"(.+?)\[(\d{1,18})(?::(\d{1,18}))?\]")
@@ -70,7 +70,7 @@ class PramSession(Session):
         return {"the program" if target is None else f"processor {target}": text}
 
     def _cells(self, text: str) -> list[int | None] | None:
-        """The cells that ``a``, ``a[3]`` or ``a[3:8]`` means, if there is such an array."""
+        """The cells that `a`, `a[3]` or `a[3:8]` means, if there is such an array."""
         memory, part = self.simulation.memory, _CELLS.fullmatch(text)
         if text in list(memory):
             return memory[text]
@@ -84,8 +84,8 @@ class PramSession(Session):
             yield "step 0: the start"
             return
         heading = f"step {self.now:,}" + (f" [{record.phase}]" if record.phase else "")
-        deed = {"compute": f"compute {record.operation}", "wait": "wait for a loop to end"}
-        action = deed.get(record.kind, f"{record.kind} {record.array}")
+        verb = {"compute": f"compute {record.operation}", "wait": "wait for a loop to end"}
+        action = verb.get(record.kind, f"{record.kind} {record.array}")
         slow = f", in {record.duration:,} steps" if record.duration > 1 else ""
         yield f"{heading}: {action}, {counted(len(record.processors), 'processor')}{slow}"
         location = record.location
@@ -95,8 +95,8 @@ class PramSession(Session):
     def _accesses(self, record: pram.StepRecord, most: int) -> Iterator[str]:
         rows = []
         for i, value in enumerate(record.values[:most]):
-            deed = {"read": "reads", "write": "writes"}.get(record.kind)
-            what = f"{deed} {record.array}[{record.cells[i]}] =" if deed else "gets"
+            verb = {"read": "reads", "write": "writes"}.get(record.kind)
+            what = f"{verb} {record.array}[{record.cells[i]}] =" if verb else "gets"
             rows.append((f"P{record.processors[i]}", f"{what} {value}"))
         yield from indented(rows, most)
         if len(record.values) > most:

@@ -10,8 +10,8 @@ from typing import Any, ClassVar
 from roundlab.jobs import Answer
 from roundlab.text import listing, printable, table
 from roundlab.traces.selection import Selection
+from roundlab.traces.source import short_path
 from roundlab.traces.values import text_of
-from roundlab.traces.writer import short_path
 from roundlab_core.errors import InputError
 
 MOST_ROWS = 12
@@ -21,13 +21,13 @@ UNSET = "(unset)"
 
 
 class Session:
-    """A simulation and what is being watched in it. Each ``do_`` method is a command.
+    """A simulation and what is being watched in it. Each `do_` method is a command.
 
     The first line of its docstring is its usage, and the second its help.
     """
 
     clock: ClassVar[str]
-    """``round`` or ``step``."""
+    """`round` or `step`."""
     commands: ClassVar[tuple[str, ...]]
     aliases: ClassVar[dict[str, str]] = {
         "n": "next", "step": "next", "s": "next", "b": "back", "g": "goto", "go": "goto",
@@ -65,7 +65,7 @@ class Session:
         raise NotImplementedError
 
     def values(self, name: str, target: Any, *, moved: bool) -> Mapping[str, str]:
-        """A variable by its holder. With ``moved``, those that did not just run may be left out."""
+        """A variable by its holder. With `moved`, those that did not just run may be left out."""
         raise NotImplementedError
 
     def answer(self) -> Answer:
@@ -101,7 +101,7 @@ class Session:
 
     def _moving(self, move: Callable[[], object]) -> Iterator[str]:
         before = {key: self.values(*watch, moved=False) for key, watch in self._watches.items()}
-        trouble = None
+        failure = None
         try:
             move()
         except InputError:
@@ -110,13 +110,13 @@ class Session:
             yield "interrupted"
             self.go_back(1)  # The last one may be half done.
         except Exception as error:
-            trouble = error
+            failure = error
         yield from self.report()
         for key, (name, target) in self._watches.items():
             yield from _changes(name, before[key], self.values(name, target, moved=False))
-        if trouble is not None:
+        if failure is not None:
             self.found_fault = True
-            yield from self._explain(trouble).rstrip().split("\n")
+            yield from self._explain(failure).rstrip().split("\n")
         elif self.simulation.failure is not None:
             yield f"the next {self.clock} fails; `next` shows why"
         elif self.simulation.finished:

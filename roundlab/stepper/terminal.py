@@ -14,7 +14,7 @@ _REPEATED = ("next", "back", "phase", "continue")
 
 
 def converse(session: Session, complain: Callable[[str], None]) -> bool:
-    """Run commands until ``quit`` or the end of the input. False if a piped one was refused."""
+    """Run commands until `quit` or the end of the input. False if a piped one was refused."""
     interactive = sys.stdin is not None and sys.stdin.isatty()
     understood = True
     for line in _typed(session) if interactive else _piped(session):

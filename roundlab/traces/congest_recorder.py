@@ -10,11 +10,13 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import congest
-from roundlab.traces.nodes import NodeView, Rewiring
+from roundlab.traces.network import describe_edges, describe_nodes
+from roundlab.traces.nodes import EdgeChanges, NodeView
+from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
 from roundlab.traces.values import text_of
 from roundlab.traces.variables import Variables
-from roundlab.traces.writer import Record, TraceWriter
+from roundlab.traces.writer import TraceWriter
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -36,8 +38,8 @@ class CongestRecorder:
     ) -> None:
         self.kept = False
         """Whether any round was selected."""
-        self._observer, self._rewiring = options.get("on_round"), Rewiring()
-        simulation = congest.Simulation(protocol, graph, **{**options, "on_round": self._hear})
+        self._observer, self._edge_changes = options.get("on_round"), EdgeChanges()
+        simulation = congest.Simulation(protocol, graph, **{**options, "on_round": self._on_round})
         self._simulation = simulation
         self._ids = simulation.ids
         self._labels = {id: label for label, id in self._ids.items()}
@@ -74,9 +76,9 @@ class CongestRecorder:
             self._advance()
         return simulation.run()
 
-    def _hear(self, record: congest.RoundRecord) -> None:
+    def _on_round(self, record: congest.RoundRecord) -> None:
         if record.faults:
-            self._rewiring.note(map(_fault, record.faults))
+            self._edge_changes.note(map(_fault, record.faults))
         if self._observer is not None:
             self._observer(record)
 
@@ -107,7 +109,7 @@ class CongestRecorder:
         self._round = record.number
 
     def _skip_to(self, start: float) -> None:
-        """Run unobserved until the next round is ``start``."""
+        """Run unobserved until the next round is `start`."""
         simulation = self._simulation
         self._open_gap(self._round + 1)
         self._stale.update(self._views)
@@ -129,7 +131,7 @@ class CongestRecorder:
     def _close_gap(self) -> None:
         if self._gap_from is not None and self._gap_from <= self._round:
             gap = {"type": "gap", "first": self._gap_from, "round": self._round}
-            self._writer.write({**gap, **self._progress(), **self._rewiring.take()})
+            self._writer.write({**gap, **self._progress(), **self._edge_changes.take()})
         self._gap_from = None
 
     def _write_round(self, record: congest.RoundRecord, phase: str) -> None:
@@ -139,7 +141,7 @@ class CongestRecorder:
         line |= {"messages": list(map(_message, messages)), **self._progress()}
         if faults := [f for f in record.faults if not chosen or not chosen.isdisjoint(f.nodes)]:
             line["faults"] = list(map(_fault, faults))
-        self._rewiring.take()
+        self._edge_changes.take()
         self._writer.write(line)
         self.kept = True
 
@@ -195,26 +197,26 @@ class CongestRecorder:
         if failure is not None and failure.error is error:
             self._catch_up()
             self._close_gap()
-            details = self._writer.error(error, failure.location) | self._scene(failure)
+            details = self._writer.error(error, failure.location) | self._describe_failure(failure)
             end = {"round": self._round, "cost": self._simulation.cost.as_dict(), "error": details}
         else:
             end = {"round": self._writer.reached, "error": self._writer.error(error, None)}
         self._writer.close({"status": "failed", **end})
 
-    def _scene(self, failure: Any) -> Record:
+    def _describe_failure(self, failure: Any) -> Record:
         """Where a run failed, and the messages that were posted for the round that never came."""
-        scene: Record = {"round": failure.round}
+        details: Record = {"round": failure.round}
         if failure.node is not None:
-            scene["node"] = failure.node
+            details["node"] = failure.node
         edge = getattr(failure.error, "edge", None)
         if isinstance(failure.error, congest.ProtocolError) and edge and self._is_node(edge[1]):
-            scene["edge"] = [int(end) for end in edge]
-        scene["pending"] = [
+            details["edge"] = [int(end) for end in edge]
+        details["pending"] = [
             [id, receiver, congest.bit_size(payload), text_of(payload)]
             for id in self._views
             for receiver, payload in self._state(id).outbox.items()
         ]
-        return scene
+        return details
 
     def _is_node(self, receiver: Any) -> bool:
         return isinstance(receiver, Integral) and int(receiver) in self._labels
@@ -236,32 +238,6 @@ def busiest_phase(record: congest.RoundRecord, phases: Mapping[int, str]) -> str
         if votes:
             return max(votes, key=votes.__getitem__)
     return ""
-
-
-def describe_nodes(graph: nx.Graph[Any], ids: Mapping[Any, int]) -> list[Record]:
-    nodes = []
-    for label, data in graph.nodes(data=True):
-        node = {"id": ids[label], "label": str(label)}
-        if data.get("label") is not None and str(data["label"]) != str(label):
-            node["name"] = str(data["label"])
-        if position := position_of(data):
-            node["pos"] = position
-        nodes.append(node)
-    return nodes
-
-
-def position_of(data: Mapping[str, Any]) -> tuple[float, float] | None:
-    """A node's own coordinates, if its ``pos`` attribute holds any."""
-    try:
-        x, y = map(float, data["pos"][:2])
-    except (KeyError, TypeError, ValueError, OverflowError):
-        return None
-    return (x, y) if abs(x) + abs(y) < 1e300 and not isinstance(data["pos"], str) else None
-
-
-def describe_edges(graph: nx.Graph[Any], ids: Mapping[Any, int]) -> list[tuple[int, int]]:
-    pairs = ((ids[u], ids[v]) for u, v in graph.edges())
-    return sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]})
 
 
 def _message(message: congest.Message) -> tuple[int, int, int, str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from roundlab.traces.writer import Record
+from roundlab.traces.records import Record
 
 FIELDS = ("status", "phase", "until", "output", "place", "stack")
 
@@ -22,7 +22,7 @@ class NodeView:
     place: int | None = None
     stack: list[int] = field(default_factory=list)
     levels: list[dict[str, str]] = field(default_factory=list)
-    """The variables of each entry of ``stack``."""
+    """The variables of each entry of `stack`."""
 
     def apply(self, change: Mapping[str, Any]) -> None:
         for name in FIELDS:
@@ -39,7 +39,7 @@ class NodeView:
             levels[level][name] = text
 
     def change_to(self, new: NodeView, keep: int) -> Record:
-        """The change that makes ``new`` of this view, whose first ``keep`` levels live on."""
+        """The change that makes `new` of this view, whose first `keep` levels live on."""
         change = {
             name: value for name in FIELDS if (value := getattr(new, name)) != getattr(self, name)
         }
@@ -65,7 +65,7 @@ class NodeView:
         return {**change, "keep": 0, "set": rows}
 
 
-class Rewiring:
+class EdgeChanges:
     """The edges that came or went in the rounds left out, which a gap must still tell."""
 
     def __init__(self) -> None:

@@ -9,10 +9,13 @@ from typing import Any
 
 import pram
 from roundlab.jobs import TrapezoidDrawing
-from roundlab.traces.memory import StepFilter, compact
+from roundlab.traces.filters import StepFilter
+from roundlab.traces.memory import compact
+from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
+from roundlab.traces.source import Line
 from roundlab.traces.values import text_of
-from roundlab.traces.writer import Line, Record, TraceWriter
+from roundlab.traces.writer import TraceWriter
 
 
 class PramRecorder:
@@ -92,8 +95,8 @@ class PramRecorder:
             return
         details = self._writer.error(error, _line_of(error)) | {"step": self._step + 1}
         if isinstance(error, pram.ModelViolation):
-            scene = {"array": error.array, "cell": error.cell, "processors": error.processors}
-            details |= {name: value for name, value in scene.items() if value is not None}
+            details = {"array": error.array, "cell": error.cell, "processors": error.processors}
+            details |= {name: value for name, value in details.items() if value is not None}
             details["step"] = error.step
             if (attempt := error.attempt) is not None:
                 fields = ("kind", "processors", "cells", "values")

@@ -15,8 +15,8 @@ from typing import Any
 from warnings import warn as python_warning
 
 from roundlab.text import printable, shortened
+from roundlab.traces.records import FORMAT, VERSION, Record
 from roundlab.traces.schema import Checker, Malformed
-from roundlab.traces.writer import FORMAT, VERSION, Record
 from roundlab_core.errors import InputError
 
 _LONGEST_LINE = 1 << 30
@@ -31,7 +31,7 @@ _ENCODINGS = {
 def read_trace(
     path: str | os.PathLike[str], *, warn: Callable[[str], object] = python_warning
 ) -> Trace:
-    """Open a trace, compressed or not. ``warn`` is told if it is cut off or has unknown records.
+    """Open a trace, compressed or not. `warn` is told if it is cut off or has unknown records.
 
     Raises:
         InputError: It is no trace, it is from a newer version, or (while iterating) a line is
@@ -41,10 +41,10 @@ def read_trace(
 
 
 class Trace:
-    """A trace file: its ``header``, and by iteration the records after it, as dictionaries.
+    """A trace file: its `header`, and by iteration the records after it, as dictionaries.
 
     The file is read anew for each iteration, and memory stays flat. Every record is checked
-    against the format. A PRAM's ``{"start": a, "stop": b}`` arrives as ``range(a, b)``.
+    against the format. A PRAM's `{"start": a, "stop": b}` arrives as `range(a, b)`.
     """
 
     def __init__(self, path: str | os.PathLike[str], warn: Callable[[str], object]) -> None:
@@ -69,8 +69,8 @@ class Trace:
                     return
                 try:
                     known = checker.check(record)
-                except Malformed as flaw:
-                    raise self._error(number, str(flaw)) from None
+                except Malformed as problem:
+                    raise self._error(number, str(problem)) from None
                 if known:
                     yield record
                 elif not skipped:
@@ -105,8 +105,8 @@ class Trace:
             )
         try:
             Checker(header)
-        except Malformed as flaw:
-            raise self._error(number, str(flaw)) from None
+        except Malformed as problem:
+            raise self._error(number, str(problem)) from None
         return header
 
     def _lines(self) -> Generator[tuple[int, str], None, None]:

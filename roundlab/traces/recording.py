@@ -9,8 +9,8 @@ from warnings import warn as python_warning
 
 from roundlab.jobs import Answer, CongestJob, GraphDrawing, Job, PramJob, TrapezoidDrawing
 from roundlab.text import printable
+from roundlab.traces.records import Record
 from roundlab.traces.selection import EVERYTHING, Names, Rounds, Selection
-from roundlab.traces.writer import Record
 from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,16 +28,16 @@ def trace(
     nodes: Names = None,
     **options: Any,
 ) -> Any:
-    """Run a protocol on a graph, or a PRAM program, and write its trace to ``path``.
+    """Run a protocol on a graph, or a PRAM program, and write its trace to `path`.
 
-    With a graph this is ``congest.run(program, graph, **options)``, and without it is
-    ``pram.run(program, **options)``. It returns what they return.
+    With a graph this is `congest.run(program, graph, **options)`, and without it is
+    `pram.run(program, **options)`. It returns what they return.
     If the run raises, the trace is complete up to there and the error passes on.
 
     Args:
-        path: A name that ends in ``.jsonl`` or ``.jsonl.gz``.
+        path: A name that ends in `.jsonl` or `.jsonl.gz`.
         title: The viewer's heading. By default the function's name.
-        rounds: Keep only these rounds or steps: ``"1-50,900-"``, a number or a range.
+        rounds: Keep only these rounds or steps: `"1-50,900-"`, a number or a range.
         phases: Keep only what happens while these phases are under way.
         nodes: Keep only the nodes with these labels, or the processors with these numbers.
     """
@@ -63,7 +63,7 @@ def record_job(
     selection: Selection = EVERYTHING,
     warn: Callable[[str], object] = python_warning,
 ) -> Answer:
-    """Run a job as ``trace`` runs a program, and put its answer in the trace too."""
+    """Run a job as `trace` runs a program, and put its answer in the trace too."""
     if isinstance(job, CongestJob):
         recorder = _recorder(job.protocol, job.graph, job.options, path, title, selection)
     elif isinstance(job, PramJob):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from roundlab.traces.writer import Record
+from roundlab.traces.records import Record
 
 Test: TypeAlias = Callable[[Any], bool]
 

@@ -23,7 +23,7 @@ _SPAN = re.compile(r"(\d{1,18})|(\d{0,18})\s*(?:-|–|:|\.\.)\s*(\d{0,18})")
 class Selection:
     """The rounds, phases and nodes to keep; for a PRAM, the steps, phases and processors.
 
-    Make one with ``Selection.of``. A part that is empty restricts nothing.
+    Make one with `Selection.of`. A part that is empty restricts nothing.
     """
 
     rounds: tuple[Span, ...] = ()
@@ -32,14 +32,14 @@ class Selection:
 
     @classmethod
     def of(cls, rounds: Rounds = None, phases: Names = None, nodes: Names = None) -> Selection:
-        """From text such as ``"1-50,900-"`` and ``"a,b"``, or from numbers, ranges and lists."""
+        """From text such as `"1-50,900-"` and `"a,b"`, or from numbers, ranges and lists."""
         return cls(_spans(rounds, "rounds"), _names(phases, "phases"), _names(nodes, "nodes"))
 
     def __bool__(self) -> bool:
         return bool(self.rounds or self.phases or self.nodes)
 
     def next_round(self, round: int) -> float:
-        """The first selected round from ``round`` on, or infinity."""
+        """The first selected round from `round` on, or infinity."""
         if not self.rounds:
             return round
         return next((max(first, round) for first, last in self.rounds if round <= last), math.inf)
@@ -49,7 +49,7 @@ class Selection:
         return next((last for _, last in self.rounds if round <= last), math.inf)
 
     def has_phase(self, path: str) -> bool:
-        """Whether a selected name is part of the path, as ``b`` and ``a/b`` are of ``a/b/c``."""
+        """Whether a selected name is part of the path, as `b` and `a/b` are of `a/b/c`."""
         names = (name for text in self.phases for name in (text, *text.split(",")))
         return not self.phases or any(
             f"/{name.strip().strip('/')}/" in f"/{path}/" for name in names if name.strip()

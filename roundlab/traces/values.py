@@ -26,7 +26,7 @@ _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
 def text_of(value: object, room: int = ROOM) -> str:
-    """``value`` in Python's notation, the same in every process. What exceeds ``room`` is "…"."""
+    """`value` in Python's notation, the same in every process. What exceeds `room` is "…"."""
     return _numbers(value, room) or _Writer().write(value, room, 0)
 
 
@@ -159,7 +159,7 @@ class _Writer:
         return f"{{{self.items(first, len(value), room, depth)}}}"
 
     def record(self, value: object, room: int, depth: int) -> str:
-        """A named tuple, a dataclass, or an object without a ``repr`` of its own."""
+        """A named tuple, a dataclass, or an object without a `repr` of its own."""
         kind: type = type(value)
         names, frozen = _fields(kind)
         if names and not frozen:

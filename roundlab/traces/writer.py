@@ -5,31 +5,21 @@ from __future__ import annotations
 import contextlib
 import gzip
 import json
-import linecache
 import os
 import signal
-import sys
-import textwrap
 import threading
 import time
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from roundlab.output import plain, require_writable
 from roundlab.text import printable
+from roundlab.traces.records import FORMAT, VERSION, Record
+from roundlab.traces.source import Line, place_of, short_path
 from roundlab_core.errors import InputError
-
-FORMAT = "roundlab-trace"
-VERSION = 1
-
-Record: TypeAlias = dict[str, Any]
-Line: TypeAlias = tuple[str, int, str]
-"""A file, a line number and a function: the ``Location`` of either machine."""
 
 _BLOCK_BYTES = 1 << 18
 _BLOCK_SECONDS = 0.5
-_CONTEXT = 3  # Source lines kept on either side of a place.
 
 
 def check_trace_path(path: str | os.PathLike[str]) -> None:
@@ -69,7 +59,7 @@ class TraceWriter:
             self._flush()
 
     def place(self, line: Line) -> int:
-        """The number of a source line. The first time, its ``place`` record is written."""
+        """The number of a source line. The first time, its `place` record is written."""
         if line not in self._places:
             with _uninterrupted():
                 self._places[line] = number = len(self._places)
@@ -106,31 +96,6 @@ class TraceWriter:
             yield
         except OSError as error:
             raise InputError(f"{self._name}: cannot write it: {error.strerror}") from None
-
-
-def place_of(line: Line) -> Record:
-    """A source line with its neighbours."""
-    file, number, function = line
-    first = max(1, (number or 1) - _CONTEXT)
-    lines = linecache.getlines(file)[first - 1 : (number or 1) + _CONTEXT]
-    source = textwrap.dedent("".join(lines)).split("\n")[: len(lines)]
-    return {
-        "file": short_path(file),
-        "line": number or 0,
-        "function": function,
-        "first": first,
-        "source": [text[:200] for text in source],
-    }
-
-
-def short_path(file: str) -> str:
-    """A source file as it is imported. Traces get passed around, and home folders need not."""
-    path = Path(file)
-    if not path.is_absolute():
-        return path.as_posix()
-    roots = [Path(root).absolute() for root in (*sys.path, "", str(Path(__file__).parents[2]))]
-    inside = [path.relative_to(root) for root in roots if path.is_relative_to(root)]
-    return min((part.as_posix() for part in inside), key=len, default=path.name)
 
 
 def _other(value: Any) -> Any:

@@ -11,8 +11,8 @@ import numpy as np
 
 from roundlab.drawing.layout import automatic_layout, completed
 from roundlab.traces.nodes import NodeView
+from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
-from roundlab.traces.writer import Record
 from roundlab.viewer.packing import FAILURE, FAULTY, GAP, PLAIN, Numbering, Packer, exact
 
 _WHOLE_GRAPH = 3000  # In a larger graph, selected nodes are shown with their neighbours only.
@@ -75,7 +75,7 @@ class CongestPacker(Packer):
         self._ranges: defaultdict[int, _Range] = defaultdict(_Range)
         self._shapes: Numbering[tuple[Any, ...]] = Numbering()
         self._shape_variables: list[list[int]] = []
-        self._rewirings: list[tuple[int, int, bool]] = []
+        self._edge_changes: list[tuple[int, int, bool]] = []
         self._totals = [0, 0]
         self._first_output: int | None = None
         self._chosen = self._choose(selection)
@@ -140,7 +140,7 @@ class CongestPacker(Packer):
                 ends = {"from": self._nodes[u], "to": self._nodes[v], "link": self._link(u, v)}
                 row["message"] = {**ends, "bits": bits, "text": text}
             elif kind in ("edge-up", "edge-down") and len(ids) == 2:
-                self._rewirings.append((fault["round"], self._link(*ids), kind == "edge-up"))
+                self._edge_changes.append((fault["round"], self._link(*ids), kind == "edge-up"))
             self._chunk["faults"].setdefault(len(self.times) - 1, []).append(row)
         self.items += 4 * len(faults)
 
@@ -207,28 +207,28 @@ class CongestPacker(Packer):
         return self._chunk
 
     def conclude(self) -> Record:
-        error, scene = self.end.get("error", {}), None
+        error, details = self.end.get("error", {}), None
         if not self.times:
             self.pack({"type": "round", "round": 0, "totals": [0, 0], "nodes": []})
         if "round" in error:
             pending, time = error.get("pending", ()), max(error["round"], self.times[-1] + 1)
-            culprit = self._views.get(error.get("node", -1), NodeView())
-            self.begin_entry(time, FAILURE, culprit.phase, len(pending), *self._totals)
+            failed = self._views.get(error.get("node", -1), NodeView())
+            self.begin_entry(time, FAILURE, failed.phase, len(pending), *self._totals)
             self._pack_messages(pending, sent=False)
             self._pack_changes([], {})
-            scene = {
+            details = {
                 "node": self._nodes[error["node"]] if "node" in error else None,
                 "edge": [self._nodes[id] for id in error["edge"]] if "edge" in error else None,
             }
         self.close_chunk()
         nodes = self._nodes
         return {
-            "scene": scene,
+            "failure": details,
             "firstOutput": self._first_output,
             "graph": self._graph(),
             "receivers": [self._receivers.get(node, ()) for node in range(len(nodes))],
             "loads": [self._loads.get(link, 0) for link in range(len(self._links))],
-            "rewirings": self._rewirings,
+            "edgeChanges": self._edge_changes,
             "variables": [
                 {"function": function, "name": name, **self._ranges[number].as_json()}
                 for (function, name), number in self._variables.items()

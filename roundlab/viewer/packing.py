@@ -16,8 +16,8 @@ from itertools import pairwise
 from typing import Any, ClassVar, TypeVar
 
 from roundlab.text import listing
+from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
-from roundlab.traces.writer import Record
 
 K = TypeVar("K", bound=Hashable)
 
@@ -46,7 +46,7 @@ class Packer:
     """Takes a trace's records and makes the blocks."""
 
     clock: ClassVar[str]
-    """``round`` or ``step``."""
+    """`round` or `step`."""
     actors: ClassVar[str]
 
     def __init__(self, header: Record, selection: Selection, room: float) -> None:
@@ -90,7 +90,7 @@ class Packer:
         raise NotImplementedError
 
     def begin_entry(self, time: int, kind: int, phase: str, amount: int, *totals: int) -> None:
-        """``amount`` is the height of its bar on the timeline, and ``totals`` the cost so far."""
+        """`amount` is the height of its bar on the timeline, and `totals` the cost so far."""
         if not self._starts or self.items >= self._limit:
             self._flush()
             self._starts.append(len(self.times))

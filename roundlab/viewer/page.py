@@ -17,7 +17,7 @@ from warnings import warn as python_warning
 from roundlab.output import replacing
 from roundlab.text import printable
 from roundlab.traces import Selection, read_trace, trace
-from roundlab.traces.narrowing import narrowed
+from roundlab.traces.filters import selected
 from roundlab.traces.selection import Names, Rounds
 from roundlab_core.errors import InputError
 
@@ -65,10 +65,10 @@ def view(
 ) -> Page:
     """The page of a trace file, or of a protocol or PRAM program, which is run for it.
 
-    A function takes the arguments of ``trace``. If its run fails, the page shows where.
+    A function takes the arguments of `trace`. If its run fails, the page shows where.
 
     Args:
-        rounds: Show only these rounds or steps: ``"1-50,900-"``, a number or a range.
+        rounds: Show only these rounds or steps: `"1-50,900-"`, a number or a range.
         phases: Show only what happens while these phases are under way.
         nodes: Show only the nodes with these labels, or the processors with these numbers.
         height: In pixels, in a notebook.
@@ -98,7 +98,7 @@ def build(
     on_progress: Callable[[str], object] = lambda text: None,
     spell: Callable[[str, str], str] = lambda name, value: f"{name}={value!r}",
 ) -> tuple[str, str]:
-    """The title and the HTML. ``spell`` writes an option as the caller's user would type it."""
+    """The title and the HTML. `spell` writes an option as the caller's user would type it."""
     from roundlab.viewer.congest_data import CongestPacker
     from roundlab.viewer.packing import TooLarge
     from roundlab.viewer.pram_data import PramPacker
@@ -111,7 +111,7 @@ def build(
     make = CongestPacker if header["machine"] == "congest" else PramPacker
     packer = make(header, selection, room=max_size * 1e6 - len(frame.encode()) - 1000)
     try:
-        with contextlib.closing(narrowed(header, source, selection)) as records:
+        with contextlib.closing(selected(header, source, selection)) as records:
             for record in records:
                 packer.add(record)
                 on_progress(packer.progress)

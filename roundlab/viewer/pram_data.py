@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from roundlab.traces.memory import Memory, dense
+from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
-from roundlab.traces.writer import Record
 from roundlab.viewer.packing import FAILURE, GAP, PLAIN, Packer, exact
 
 

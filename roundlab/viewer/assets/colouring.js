@@ -46,11 +46,11 @@ export class Colouring {
       ]),
     ].filter(Boolean);
     this.schemes = new Map(schemes.map(([id, name, paint, group]) => [id, { name, paint, group }]));
-    this.initial = this.chosen = this.liveliest();
+    this.initial = this.chosen = this.defaultScheme();
   }
 
   /** What to show at first: something that changes as the run goes on. */
-  liveliest() {
+  defaultScheme() {
     const { index, last, phaseColours } = this.run;
     if (phaseColours.size > 1) return "phase";
     const varied = index.variables

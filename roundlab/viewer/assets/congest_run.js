@@ -175,7 +175,7 @@ export class CongestRun extends Recording {
   /** For each link, whether it is an edge in this round. */
   presentLinks() {
     const present = this.index.loads.map((_, link) => link < this.graph.edgeCount);
-    for (const [round, link, up] of this.index.rewirings)
+    for (const [round, link, up] of this.index.edgeChanges)
       if (round <= this.time) present[link] = up;
     return present;
   }

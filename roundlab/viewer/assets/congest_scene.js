@@ -8,7 +8,7 @@ import {
   element,
   fill,
   grouped,
-  jump,
+  linkButton,
   longTable,
   option,
   rampKey,
@@ -171,12 +171,12 @@ export class CongestScene {
       byId("legend"),
       this.painting.legend,
       this.painting.scalable === true &&
-        jump(colouring.distinct ? "use a scale" : "use distinct colours", toggle),
+        linkButton(colouring.distinct ? "use a scale" : "use distinct colours", toggle),
     );
     const heatKey =
       this.loads && rampKey(theme.heat, "0", `${counted(this.peak, "bit")} over an edge`);
     fill(byId("hint"), heatKey ?? element("span.muted", "➤ a message, with its bits"));
-    if (stepped) this.picture.launch();
+    if (stepped) this.picture.animate();
     this.picture.surface.refresh();
   }
 
@@ -186,7 +186,7 @@ export class CongestScene {
     return element(
       "span",
       { title: this.run.nameOf(node) },
-      jump(this.run.graph.labels[node], () => this.visit(node)),
+      linkButton(this.run.graph.labels[node], () => this.visit(node)),
     );
   }
 
@@ -220,10 +220,10 @@ export class CongestScene {
       this.nodeButton(to),
     ];
     if (run.failing) {
-      const culprit = run.index.scene.node;
+      const failed = run.index.failure.node;
       return [
         failurePanel(run),
-        culprit !== null && element("p", "At node ", this.nodeButton(culprit)),
+        failed !== null && element("p", "At node ", this.nodeButton(failed)),
         element("h3", "Sent, but never delivered"),
         this.messageTable("messages", run.messages, both),
       ];
@@ -260,7 +260,7 @@ export class CongestScene {
   nodePanel() {
     const { run, selected } = this;
     if (selected === null)
-      return element("p.muted", "Click a node to see its variables, its mail and its line.");
+      return element("p.muted", "Click a node to see its variables, its messages and its line.");
     const { labels, names, ids } = run.graph;
     const aside = [
       names[selected],

@@ -38,7 +38,7 @@ export function rampKey(stops, low, high) {
   return element("span.key", low, ramp, high);
 }
 
-export const jump = (text, onclick) => element("button.jump", text, { onclick });
+export const linkButton = (text, onclick) => element("button.link", text, { onclick });
 
 export function chooser(id, caption, options, onchange) {
   const select = element("select", { id }, options);
@@ -63,7 +63,7 @@ export function longTable(selector, head, items, rowOf) {
     table.append(...items.slice(shown, shown + count).map(rowOf));
     shown += count;
     const left = items.length - shown;
-    fill(more, left > 0 && jump(`${grouped(left)} more…`, () => extend(10 * ROWS_AT_ONCE)));
+    fill(more, left > 0 && linkButton(`${grouped(left)} more…`, () => extend(10 * ROWS_AT_ONCE)));
   };
   extend(ROWS_AT_ONCE);
   return [table, more];

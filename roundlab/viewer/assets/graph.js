@@ -1,13 +1,13 @@
-// The picture of the graph: edges, messages in flight, nodes and labels.
+// The picture of the graph: edges, messages in marker, nodes and labels.
 import { Camera } from "./camera.js";
 import { HIGHLIGHT, inkOn, rampOf, theme } from "./colours.js";
 import { byId, clamp, clipped, counted } from "./dom.js";
-import { arrowhead, cross, drawMessages } from "./flights.js";
-import { Crowd, write } from "./surface.js";
+import { arrowhead, cross, drawMessages } from "./messages.js";
+import { FreeSpace, write } from "./surface.js";
 
-const FLIGHT_MILLISECONDS = 220;
+const ANIMATION_MILLISECONDS = 220;
 const MOST_LABELS = 2000;
-const stillness = matchMedia("(prefers-reduced-motion: reduce)");
+const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
 export class GraphPicture extends Camera {
   /** `scene` says what to show: selected, painting, loads and peak. */
@@ -15,7 +15,7 @@ export class GraphPicture extends Camera {
     super(run.graph, byId("stage"));
     this.run = run;
     this.scene = scene;
-    this.tookOff = -Infinity;
+    this.animationStart = -Infinity;
     this.surface.canvas.ariaLabel = "The graph, with the messages of this round";
   }
 
@@ -32,10 +32,10 @@ export class GraphPicture extends Camera {
     const link = this.linkAt(x, y);
     if (link === null || !run.messages) return null;
     const { labels } = run.graph;
-    const mail = run.messages.filter((message) => message.link === link);
+    const messages = run.messages.filter((message) => message.link === link);
     return [
       `${labels[this.links[2 * link]]} – ${labels[this.links[2 * link + 1]]}`,
-      ...mail.map(
+      ...messages.map(
         ({ from, to, text, bits }) =>
           `${labels[from]} → ${labels[to]}: ${text} (${counted(bits, "bit")})`,
       ),
@@ -43,14 +43,18 @@ export class GraphPicture extends Camera {
     ].join("\n");
   }
 
-  launch() {
-    if (!stillness.matches && this.run.messages.length < 3000) this.tookOff = performance.now();
+  animate() {
+    if (!reducedMotion.matches && this.run.messages.length < 3000)
+      this.animationStart = performance.now();
   }
 
   draw(context) {
     if (!this.scene.painting) return;
-    const flown = Math.min(1, (performance.now() - this.tookOff) / FLIGHT_MILLISECONDS);
-    const crowd = new Crowd();
+    const progress = Math.min(
+      1,
+      (performance.now() - this.animationStart) / ANIMATION_MILLISECONDS,
+    );
+    const space = new FreeSpace();
     context.lineCap = context.lineJoin = "round";
     this.drawEdges(context);
     const shown = [...this.run.nodes.keys()].filter((node) =>
@@ -59,12 +63,12 @@ export class GraphPicture extends Camera {
     const core = this.radius - 2;
     if (shown.length < MOST_LABELS)
       for (const node of shown)
-        crowd.take(this.x(node) - core, this.y(node) - core, 2 * core, 2 * core);
-    if (!this.scene.loads) drawMessages(context, this, crowd, 1 - (1 - flown) ** 3);
+        space.take(this.x(node) - core, this.y(node) - core, 2 * core, 2 * core);
+    if (!this.scene.loads) drawMessages(context, this, space, 1 - (1 - progress) ** 3);
     this.drawNodes(context, shown);
     this.drawMarks(context);
-    this.drawLabels(context, crowd, shown);
-    if (flown < 1) this.surface.refresh();
+    this.drawLabels(context, space, shown);
+    if (progress < 1) this.surface.refresh();
   }
 
   strokeLinks(context, links, colour, width, dash = []) {
@@ -140,7 +144,7 @@ export class GraphPicture extends Camera {
     }
   }
 
-  /** Crashed nodes, the selected node, and the scene of a violation. */
+  /** Crashed nodes, the selected node, and the place of a violation. */
   drawMarks(context) {
     const { radius, run, scene } = this;
     const ring = (node, colour, gap, width) => {
@@ -154,7 +158,7 @@ export class GraphPicture extends Camera {
         cross(context, this.x(node), this.y(node), radius * 0.8 + 1, theme.danger);
     });
     if (scene.selected !== null) ring(scene.selected, theme.ink, 3, 2);
-    const { node = null, edge } = (run.failing && run.index.scene) || {};
+    const { node = null, edge } = (run.failing && run.index.failure) || {};
     if (edge && edge[0] !== edge[1]) {
       const [x0, y0, x1, y1] = edge.flatMap((end) => [this.x(end), this.y(end)]);
       const share = Math.min(0.5, (radius + 3) / Math.hypot(x1 - x0, y1 - y0));
@@ -179,7 +183,7 @@ export class GraphPicture extends Camera {
     }
   }
 
-  drawLabels(context, crowd, shown) {
+  drawLabels(context, space, shown) {
     const { radius, run, scene } = this;
     const { labels, names } = run.graph;
     const others =
@@ -201,7 +205,7 @@ export class GraphPicture extends Camera {
       const width = context.measureText(text).width;
       const away = radius + (chosen ? 13 : 9);
       const side =
-        [away, -away].find((dy) => crowd.claim(x - width / 2 - 3, y + dy - 4, width + 6, 8)) ??
+        [away, -away].find((dy) => space.claim(x - width / 2 - 3, y + dy - 4, width + 6, 8)) ??
         (chosen && away);
       if (!side) continue;
       Object.assign(context, {

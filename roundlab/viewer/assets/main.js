@@ -2,7 +2,7 @@
 import { readTheme } from "./colours.js";
 import { CongestRun } from "./congest_run.js";
 import { CongestScene } from "./congest_scene.js";
-import { byId, element, grouped, jump } from "./dom.js";
+import { byId, element, grouped, linkButton } from "./dom.js";
 import { Player } from "./player.js";
 import { PramRun } from "./pram_run.js";
 import { PramScene } from "./pram_scene.js";
@@ -36,7 +36,7 @@ function showNotices(run, player) {
       player.tab = Object.keys(player.scene.tabs)[0];
       player.go(run.failureTime);
     };
-    const action = run.failureTime !== null && jump("Show where", show);
+    const action = run.failureTime !== null && linkButton("Show where", show);
     notice("p.notice.danger", end.error.kind, end.error.message.split("\n")[0], action);
   } else if (end.status !== "finished") {
     const heading = end.status === "interrupted" ? "Interrupted" : "Cut off";

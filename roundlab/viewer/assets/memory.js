@@ -7,7 +7,7 @@ const GUTTER = 170;
 const [ROW, CELL_HEIGHT] = [28, 21];
 const [PROCESSORS_TOP, ARRAYS_TOP] = [26, 78];
 const [READABLE, WIDEST] = [20, 60];
-const MOST_THREADS = 300;
+const MOST_ACCESS_LINES = 300;
 
 export class MemoryPicture {
   scrolls = true;
@@ -72,7 +72,7 @@ export class MemoryPicture {
     const tall = this.surface.height - ARRAYS_TOP;
     if (row >= 0 && (row * ROW < this.top || (row + 1) * ROW > this.top + tall))
       this.top = (row - Math.floor(tall / ROW / 2)) * ROW;
-    if (typeof this.run.disputed === "number") this.reveal(this.run.disputed);
+    if (typeof this.run.conflictCell === "number") this.reveal(this.run.conflictCell);
     this.drag(0, 0);
   }
 
@@ -128,7 +128,7 @@ export class MemoryPicture {
 
   /** The colour of a cell that the present step uses. */
   colourOf(cell) {
-    if (cell === this.run.disputed) return theme.danger;
+    if (cell === this.run.conflictCell) return theme.danger;
     if (this.run.byCell.get(cell).length === 1) return this.colour;
     return this.run.exclusive ? theme.danger : theme.caution;
   }
@@ -157,7 +157,7 @@ export class MemoryPicture {
     });
     this.drawName(context, "processors", this.run.accesses.length, PROCESSORS_TOP, true);
     within(GUTTER - 2, 0, () => {
-      if (active >= 0) this.drawThreads(context, arrays, active);
+      if (active >= 0) this.drawAccessLines(context, arrays, active);
       this.drawProcessors(context);
     });
     this.drawScrollbars(context);
@@ -232,7 +232,7 @@ export class MemoryPicture {
       if (active && run.byCell.has(cell)) {
         const colour = this.colourOf(cell);
         const solid =
-          this.cell < 6 || cell === run.disputed || (run.step.kind === "write" && !run.failing);
+          this.cell < 6 || cell === run.conflictCell || (run.step.kind === "write" && !run.failing);
         Object.assign(
           style,
           solid
@@ -251,9 +251,13 @@ export class MemoryPicture {
       );
       for (const cell of pixels.values()) if (cell >= 0 && cell < array.size) draw(cell);
     }
-    if (typeof run.disputed === "number") {
-      const value = array.cells[run.disputed] ?? "?";
-      this.drawCell(context, run.disputed, y, { paint: theme.danger, ink: theme.surface, value });
+    if (typeof run.conflictCell === "number") {
+      const value = array.cells[run.conflictCell] ?? "?";
+      this.drawCell(context, run.conflictCell, y, {
+        paint: theme.danger,
+        ink: theme.surface,
+        value,
+      });
     }
   }
 
@@ -273,7 +277,7 @@ export class MemoryPicture {
     }
     this.eachColumn(run.index.processorCount, (processor) => {
       const access = run.byProcessor.get(processor);
-      const colour = access?.guilty ? theme.danger : this.colour;
+      const colour = access?.atFault ? theme.danger : this.colour;
       const style = access
         ? {
             paint: mix(theme.surface, colour, this.cell < 6 ? 0.8 : 0.2),
@@ -287,22 +291,22 @@ export class MemoryPicture {
     });
   }
 
-  /** A thread from each processor to its cell. They cross above the arrays, then run straight. */
-  drawThreads(context, arrays, active) {
+  /** A line from each processor to its cell. They cross above the arrays, then run straight. */
+  drawAccessLines(context, arrays, active) {
     const { run, scene } = this;
     const inView = (column) => column + 1 > this.left && this.x(column) < this.surface.width;
-    const threads = run.accesses.filter(
+    const lines = run.accesses.filter(
       ({ processor, cell }) => typeof cell === "number" && (inView(processor) || inView(cell)),
     );
-    const stride = Math.ceil(threads.length / MOST_THREADS);
+    const stride = Math.ceil(lines.length / MOST_ACCESS_LINES);
     const [start, turn] = [PROCESSORS_TOP + CELL_HEIGHT, ARRAYS_TOP - 4];
-    threads.forEach((access, i) => {
-      const special = (access.guilty && i < MOST_THREADS) || scene.concerns(access);
+    lines.forEach((access, i) => {
+      const special = (access.atFault && i < MOST_ACCESS_LINES) || scene.concerns(access);
       if (!special && i % stride) return;
       const from = this.x(access.processor + 0.5) - 1;
       const to = this.x(access.cell + 0.5) - 1;
       const middle = (start + turn) / 2;
-      const colour = access.guilty ? theme.danger : this.colourOf(access.cell);
+      const colour = access.atFault ? theme.danger : this.colourOf(access.cell);
       Object.assign(context, {
         strokeStyle: colour,
         lineWidth: special ? 2 : 1,

@@ -1,5 +1,5 @@
 // The parts of the side panel that both machines have.
-import { counted, element, grouped, jump, key, sourceOf } from "./dom.js";
+import { counted, element, grouped, linkButton, key, sourceOf } from "./dom.js";
 
 export function pathOf(run, phase) {
   return element(
@@ -65,7 +65,9 @@ function phaseTable(run, player, columns) {
       [...firstEntries].find(([inner]) => `${phaseNames[inner]}/`.startsWith(`${phase.name}/`)) ??
       [];
     const name =
-      entry === undefined ? path.at(-1) : jump(path.at(-1), () => player.go(run.times[entry]));
+      entry === undefined
+        ? path.at(-1)
+        : linkButton(path.at(-1), () => player.go(run.times[entry]));
     const cell = element("td", key(run.phaseColours.get(path.at(-1)), name));
     cell.style.paddingLeft = `${(path.length - 1) * 12}px`;
     return element(

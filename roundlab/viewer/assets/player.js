@@ -115,12 +115,12 @@ export class Player {
     cancelAnimationFrame(this.frame);
     if (!playing) return;
     if (this.wanted >= this.final) this.seek(this.first);
-    let [then, owed] = [performance.now(), this.wanted === this.first ? 0.5 : 1];
+    let [then, roundsDue] = [performance.now(), this.wanted === this.first ? 0.5 : 1];
     const tick = (now) => {
-      owed += (Math.min(Math.max(now - then, 0), 200) * this.speed) / 1000;
+      roundsDue += (Math.min(Math.max(now - then, 0), 200) * this.speed) / 1000;
       then = now;
-      if (owed >= 1) this.seek(this.run.skip(this.wanted, Math.floor(owed)));
-      owed %= 1;
+      if (roundsDue >= 1) this.seek(this.run.skip(this.wanted, Math.floor(roundsDue)));
+      roundsDue %= 1;
       if (this.wanted >= this.final) this.play(false);
       else this.frame = requestAnimationFrame(tick);
     };

@@ -54,14 +54,14 @@ export class PramRun extends Recording {
   arrive() {
     const [cells, values] = [unpack(this.step.cells), unpack(this.step.values)];
     const { error } = this.index.end;
-    const culprits = new Set(this.failing ? error.processors : []);
-    const processors = this.step.processors ? unpack(this.step.processors) : [...culprits];
+    const failed = new Set(this.failing ? error.processors : []);
+    const processors = this.step.processors ? unpack(this.step.processors) : [...failed];
     this.accesses = processors.map((processor, i) => ({
       processor,
       cell: cells[i],
       value: values[i],
       before: this.before[i],
-      guilty: culprits.has(processor),
+      atFault: failed.has(processor),
     }));
     this.byCell = new Map();
     for (const access of this.accesses) {
@@ -73,7 +73,7 @@ export class PramRun extends Recording {
     // The error names one cell, but where sharing is forbidden, every shared cell is a conflict.
     this.exclusive =
       this.failing && error.kind.endsWith("Conflict") && !this.index.model.startsWith("CRCW");
-    this.disputed = this.failing ? error.cell : undefined;
+    this.conflictCell = this.failing ? error.cell : undefined;
   }
 
   /** The least and the greatest value in an array. */

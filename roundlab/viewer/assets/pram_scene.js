@@ -1,6 +1,16 @@
 // What the page shows of a PRAM run: the legend and the side panel.
 import { theme } from "./colours.js";
-import { byId, counted, element, fill, grouped, jump, key, longTable, sourceOf } from "./dom.js";
+import {
+  byId,
+  counted,
+  element,
+  fill,
+  grouped,
+  linkButton,
+  key,
+  longTable,
+  sourceOf,
+} from "./dom.js";
 import { MemoryPicture } from "./memory.js";
 import { failurePanel, resultPanel } from "./panels.js";
 import { TrapezoidPicture } from "./trapezoids.js";
@@ -51,7 +61,7 @@ export class PramScene {
     );
   }
 
-  deed() {
+  operationText() {
     const { kind, operation, array } = this.run.step;
     if (kind === "read" || kind === "write")
       return [kind === "read" ? "Read " : "Write ", element("code", array)];
@@ -68,7 +78,7 @@ export class PramScene {
     const shared = [...run.byCell.values()].filter((accesses) => accesses.length > 1).length;
     fill(
       byId("controls"),
-      element("b", { id: "deed" }, this.deed()),
+      element("b", { id: "operation" }, this.operationText()),
       run.accesses.length > 0 && element("span.muted", counted(run.accesses.length, "processor")),
       run.failing && element("span.chip.danger", "refused"),
       shared > 0 &&
@@ -102,21 +112,21 @@ export class PramScene {
       "table",
       head,
       accesses,
-      ({ processor, cell, value, before, guilty }) => {
-        const sharers = run.byCell.get(cell)?.length;
+      ({ processor, cell, value, before, atFault }) => {
+        const users = run.byCell.get(cell)?.length;
         const show = () => {
           this.picture.reveal(processor);
           this.select({ processor });
         };
         return element(
           "tr",
-          element("td", jump(`P${processor}`, show)),
+          element("td", linkButton(`P${processor}`, show)),
           element(
             "td.value",
             cell !== undefined && `${array}[${cell}]`,
-            guilty
+            atFault
               ? element("span.chip.danger", "at fault")
-              : sharers > 1 && element("span.chip.caution", `× ${grouped(sharers)}`),
+              : users > 1 && element("span.chip.caution", `× ${grouped(users)}`),
           ),
           element(
             "td.value.number",
@@ -139,7 +149,7 @@ export class PramScene {
   stepPanel() {
     const { run } = this;
     const { duration, place } = run.step;
-    const first = (access) => access.guilty || this.concerns(access);
+    const first = (access) => access.atFault || this.concerns(access);
     const accesses = [
       ...run.accesses.filter(first),
       ...run.accesses.filter((access) => !first(access)),
@@ -148,7 +158,7 @@ export class PramScene {
     const slow = duration > 1 ? `, taking ${counted(duration, "step")}` : "";
     return [
       element("h2", `Step ${grouped(run.time)}`),
-      element("p.muted", this.deed(), slow),
+      element("p.muted", this.operationText(), slow),
       sourceOf(run.index.places[place], 3),
       this.accessTable(accesses),
     ];

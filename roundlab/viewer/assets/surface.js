@@ -86,7 +86,7 @@ export class Surface {
 }
 
 /** Keeps labels from covering each other: a box is granted only where there is none yet. */
-export class Crowd {
+export class FreeSpace {
   cells = new Set();
 
   *under(left, top, width, height) {

@@ -55,7 +55,7 @@ export class Timeline {
       0,
       this.whole - this.span,
     );
-    this.backdrop = null;
+    this.background = null;
   }
 
   zoom(factor, x) {
@@ -65,7 +65,7 @@ export class Timeline {
   }
 
   resized() {
-    this.backdrop = null;
+    this.background = null;
   }
 
   describe(x) {
@@ -94,15 +94,15 @@ export class Timeline {
 
   draw(context) {
     const { canvas, width, height } = this.surface;
-    if (!this.backdrop) {
-      this.backdrop = new OffscreenCanvas(canvas.width, canvas.height);
-      const still = this.backdrop.getContext("2d");
+    if (!this.background) {
+      this.background = new OffscreenCanvas(canvas.width, canvas.height);
+      const still = this.background.getContext("2d");
       still.scale(devicePixelRatio, devicePixelRatio);
       this.drawLanes(still);
       this.drawBars(still);
       this.drawAxis(still);
     }
-    context.drawImage(this.backdrop, 0, 0, width, height);
+    context.drawImage(this.background, 0, 0, width, height);
     const [left, right] = [this.x(this.run.time), this.x(this.run.time + 1)];
     if (right - left > 4) box(context, `${theme.ink}14`, left, 0, right - left, this.floor, 2);
     box(context, theme.ink, clamp((left + right) / 2 - 1, 0, width - 2), 0, 2, this.floor + 3, 1);
@@ -152,9 +152,10 @@ export class Timeline {
       .map(({ amount }) => amount)
       .filter(Boolean)
       .sort((a, b) => a - b);
-    this.rooted = amounts[amounts.length >> 1] * 10 < peak;
+    this.squareRootScale = amounts[amounts.length >> 1] * 10 < peak;
     for (const [x, { amount, kinds }] of columns) {
-      const height = amount && Math.max(1, (BARS - 5) * (amount / peak) ** (this.rooted ? 0.5 : 1));
+      const height =
+        amount && Math.max(1, (BARS - 5) * (amount / peak) ** (this.squareRootScale ? 0.5 : 1));
       context.fillStyle = `${theme.muted}99`;
       context.fillRect(x, floor - height, thickness, height);
       if (kinds.has(FAULTY))
@@ -174,7 +175,7 @@ export class Timeline {
     context.fillStyle = theme.rule;
     context.fillRect(0, this.floor, width, 1);
     context.font = `10px ${theme.sans}`;
-    const caption = `up to ${counted(this.peak, this.amountName)} a ${this.run.clock}${this.rooted ? ", square-root scale" : ""}`;
+    const caption = `up to ${counted(this.peak, this.amountName)} a ${this.run.clock}${this.squareRootScale ? ", square-root scale" : ""}`;
     const end = width - context.measureText(caption).width - 35;
     write(context, theme.muted, caption, width, y, "right");
     const every = roundStep((80 * this.span) / width);

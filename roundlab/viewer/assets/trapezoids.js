@@ -1,7 +1,7 @@
 // The trapezoid diagram of a hinge run. [a, b] lies on the upper line and [c, d] on the lower.
 import { HIGHLIGHT, PALETTE, theme } from "./colours.js";
 import { byId, clamp, clipped, counted, element, fill, key } from "./dom.js";
-import { Crowd, Surface, write } from "./surface.js";
+import { FreeSpace, Surface, write } from "./surface.js";
 
 const [SIDE, RIM] = [18, 21];
 const MOST_FILLED = 1500;
@@ -85,7 +85,7 @@ export class TrapezoidPicture {
     }
     context.fillStyle = theme.muted;
     for (const y of [top, bottom]) context.fillRect(8, y - 0.5, width - 16, 1);
-    const crowd = new Crowd();
+    const space = new FreeSpace();
     for (const {
       shape,
       xs: [a, b, c, d],
@@ -100,7 +100,7 @@ export class TrapezoidPicture {
         [c, bottom + 10],
         [d, bottom + 10],
       ]) {
-        if (crowd.claim(x - length / 2, y, length, 1))
+        if (space.claim(x - length / 2, y, length, 1))
           write(context, shape.hinge ? HIGHLIGHT : theme.muted, text, x, y);
       }
     }

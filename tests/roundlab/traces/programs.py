@@ -132,18 +132,18 @@ def memories(records):
             memory[name][cell] = value
 
     for record in records:
-        deed = record.get("action") or record.get("kind")
+        verb = record.get("action") or record.get("kind")
         if record["type"] == "gap":
             for name in record["freed"]:
                 memory.pop(name, None)
             for array in record["arrays"]:
                 memory[array["array"]] = [None] * array["size"]
                 store(array["array"], array)
-        elif deed == "allocate":
+        elif verb == "allocate":
             memory[record["array"]] = [None] * record["size"]
-        elif deed == "free":
+        elif verb == "free":
             del memory[record["array"]]
-        elif deed == "write":
+        elif verb == "write":
             store(record["array"], record)
             store(record["array"], record.get("others", {"cells": [], "values": []}))
         if record["type"] == "step":

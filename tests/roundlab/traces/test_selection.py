@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from algorithms import InputError
 from roundlab.traces import Selection, read_trace, trace
-from roundlab.traces.narrowing import narrowed
+from roundlab.traces.filters import selected
 from tests.roundlab.traces import programs
 from tests.roundlab.traces.programs import memories, node_states, numbers, records_of
 
@@ -64,7 +64,7 @@ def whole_and_parts(folder, program, graph, options, **choice):
     source = read_trace(folder / "all.jsonl")
     parts = (
         list(read_trace(folder / "part.jsonl")),
-        list(narrowed(source.header, source, Selection.of(**choice))),
+        list(selected(source.header, source, Selection.of(**choice))),
     )
     return records_of(folder / "all.jsonl"), parts
 

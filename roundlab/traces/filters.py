@@ -1,29 +1,30 @@
-"""Selecting part of a trace that has been written already."""
+"""Applying a selection to records, with a gap record for each stretch left out."""
 
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator
 
-from roundlab.traces.nodes import NodeView, Rewiring
+import numpy as np
+
+from roundlab.traces.memory import Memory, dense
+from roundlab.traces.nodes import EdgeChanges, NodeView
+from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
-from roundlab.traces.writer import Record
 
 
-def narrowed(
+def selected(
     header: Record, records: Iterable[Record], selection: Selection
 ) -> Generator[Record, None, None]:
     """The records as they would be had the selection been made while tracing."""
     if not selection:
         yield from records
         return
-    from roundlab.traces.memory import StepFilter
-
-    sieve = (
+    record_filter = (
         StepFilter(selection) if header["machine"] == "pram" else _RoundFilter(header, selection)
     )
     for record in records:
-        yield from sieve.feed(record)
-    yield from sieve.close_gap()
+        yield from record_filter.feed(record)
+    yield from record_filter.close_gap()
 
 
 class _RoundFilter:
@@ -34,7 +35,7 @@ class _RoundFilter:
         self._inside: set[int] = set()
         self._stale: set[int] = set()
         self._gap_from: int | None = None
-        self._rewiring = Rewiring()
+        self._edge_changes = EdgeChanges()
         self._round, self._totals = -1, [0, 0]
 
     def feed(self, record: Record) -> Iterator[Record]:
@@ -53,7 +54,7 @@ class _RoundFilter:
             else:
                 self._open_gap()
                 self._stale.update(change["id"] for change in changes)
-                self._rewiring.note(record.get("faults", ()))
+                self._edge_changes.note(record.get("faults", ()))
             if record["round"] > 0:
                 self._apply(changes)
             self._round, self._totals = record["round"], record["totals"]
@@ -65,7 +66,7 @@ class _RoundFilter:
             nodes = [{"id": id, **self._views[id].restated()} for id in sorted(self._stale)]
             span = {"type": "gap", "first": self._gap_from, "round": self._round}
             self._gap_from, self._stale = None, set()
-            yield {**span, "totals": self._totals, "nodes": nodes, **self._rewiring.take()}
+            yield {**span, "totals": self._totals, "nodes": nodes, **self._edge_changes.take()}
 
     def _pass_silence(self, last: int) -> Iterator[Record]:
         """Silent rounds have no records, but gaps begin and end among them too."""
@@ -106,3 +107,79 @@ class _RoundFilter:
     def _end(self, record: Record) -> Record:
         outputs = [row for row in record.get("outputs", ()) if row[0] in self._chosen]
         return record | {"outputs": outputs} if outputs else record
+
+
+class StepFilter:
+    """Passes on the selected records of a PRAM run, and a gap for each stretch left out."""
+
+    def __init__(self, selection: Selection) -> None:
+        self.kept = False
+        self._selection = selection
+        self._processors = selection.processors()
+        self._memory = Memory()
+        self._gap: Record | None = None
+        self._stale: set[str] = set()
+
+    def feed(self, record: Record) -> Iterator[Record]:
+        kind = record["type"]
+        if kind == "step" and self._wants(record):
+            self.kept = True
+            yield from self.close_gap()
+            yield self._selected(record)
+        elif kind in ("step", "gap") or (kind == "host" and self._gap is not None):
+            self._leave_out(record)
+        else:
+            if kind == "end":
+                yield from self.close_gap()
+            yield record
+        if self._selection.rounds or self._selection.phases or self._processors:
+            self._memory.apply(record)
+
+    def close_gap(self) -> Iterator[Record]:
+        if self._gap is not None:
+            memory, gap, stale = self._memory, self._gap, self._stale
+            self._gap, self._stale = None, set()
+            arrays = [memory.contents(name) for name in memory if name in stale]
+            yield {**gap, "freed": sorted(stale - memory.keys()), "arrays": arrays}
+
+    def _wants(self, step: Record) -> bool:
+        selection = self._selection
+        in_time = selection.next_round(_first(step)) <= step["step"]
+        return in_time and selection.has_phase(step["phase"])
+
+    def _leave_out(self, record: Record) -> None:
+        if record["type"] != "host":
+            first = _first(record) if self._gap is None else self._gap["first"]
+            self._gap = {
+                "type": "gap",
+                "first": first,
+                "step": record["step"],
+                "work": record["work"],
+            }
+        if (record.get("action") or record.get("kind")) in ("allocate", "free", "write"):
+            self._stale.add(record["array"])
+        self._stale.update(record.get("freed", ()), (a["array"] for a in record.get("arrays", ())))
+
+    def _selected(self, step: Record) -> Record:
+        if not self._processors:
+            return step
+        processors = dense(step["processors"])
+        chosen = np.zeros(len(processors), bool)
+        for first, last in self._processors:
+            chosen |= (first <= processors) & (processors <= last)
+        columns = {
+            key: dense(step[key]) for key in ("processors", "cells", "values") if key in step
+        }
+        selected = step | {key: column[chosen] for key, column in columns.items()}
+        if step["kind"] == "write":
+            earlier = step.get("others", {"cells": (), "values": ()})
+            selected["others"] = {
+                key: np.append(dense(earlier[key]), columns[key][~chosen])
+                for key in ("cells", "values")
+            }
+        return selected
+
+
+def _first(record: Record) -> int:
+    """The first step number that a step or a gap covers."""
+    return int(record["first"] if "first" in record else record["step"] - record["duration"] + 1)

@@ -6,45 +6,45 @@ import { write } from "./surface.js";
 const MOST_TAGS = 400;
 
 /** A message is a tag with its bits, and its payload if that fits too. Else it is an arrowhead. */
-export function drawMessages(context, picture, crowd, flown) {
+export function drawMessages(context, picture, space, progress) {
   const { radius, run, scene } = picture;
-  const sharers = new Map();
-  for (const { link } of run.messages) sharers.set(link, sharers.has(link));
-  const flights = run.messages
-    .map((message) => flightOf(picture, message, sharers.get(message.link)))
+  const users = new Map();
+  for (const { link } of run.messages) users.set(link, users.has(link));
+  const markers = run.messages
+    .map((message) => placeMessage(picture, message, users.get(message.link)))
     .filter(({ x, y }) => picture.visible(x, y));
   const own = ({ message }) => message.from === scene.selected || message.to === scene.selected;
   context.font = `500 10px ${theme.sans}`;
-  if (flights.length <= MOST_TAGS) {
-    for (const flight of flights.sort((a, b) => own(b) - own(a))) {
-      const { text, bits, fate } = flight.message;
+  if (markers.length <= MOST_TAGS) {
+    for (const marker of markers.sort((a, b) => own(b) - own(a))) {
+      const { text, bits, fate } = marker.message;
       const texts =
-        own(flight) || flights.length < 30
+        own(marker) || markers.length < 30
           ? [`${clipped(text, 26)} · ${bits} b`, `${bits} b`]
           : [`${bits} b`];
       if (fate !== "lost")
-        flight.tag = texts.find((tag) =>
-          claimTag(crowd, flight, context.measureText(tag).width + 12),
+        marker.tag = texts.find((tag) =>
+          claimTag(space, marker, context.measureText(tag).width + 12),
         );
     }
   }
-  // In a crush, tags for some would only hide the graph.
-  const untagged = flights.filter(({ tag }) => !tag).length;
-  if (untagged > Math.max(30, flights.length / 4))
-    for (const flight of flights) if (!own(flight)) flight.tag = null;
-  const size = clamp(radius * 0.9, flights.length < 100 ? 4 : 2, 5.5);
-  for (const { message, x, y, ux, uy, room, tag } of flights.reverse()) {
-    const behind = room * 0.45 * (1 - flown);
-    const [here, colour] = [[x - ux * behind, y - uy * behind], fateColour(message.fate)];
+  // Where they are dense, tags for some would only hide the graph.
+  const untagged = markers.filter(({ tag }) => !tag).length;
+  if (untagged > Math.max(30, markers.length / 4))
+    for (const marker of markers) if (!own(marker)) marker.tag = null;
+  const size = clamp(radius * 0.9, markers.length < 100 ? 4 : 2, 5.5);
+  for (const { message, x, y, ux, uy, room, tag } of markers.reverse()) {
+    const behind = room * 0.45 * (1 - progress);
+    const [here, colour] = [[x - ux * behind, y - uy * behind], faultColour(message.fate)];
     if (message.fate === "lost") cross(context, ...here, size * 0.8, colour);
     else if (tag) drawTag(context, ...here, ux, uy, tag, colour);
-    else if (room > size || flights.length < 100)
+    else if (room > size || markers.length < 100)
       arrowhead(context, ...here, ux * size, uy * size, colour);
   }
 }
 
 /** Where a message comes to rest, its direction, the free length of its edge, and its share of that. */
-function flightOf(picture, message, sharing) {
+function placeMessage(picture, message, sharing) {
   const [x0, y0] = [picture.x(message.from), picture.y(message.from)];
   const [dx, dy] = [picture.x(message.to) - x0, picture.y(message.to) - y0];
   const length = Math.hypot(dx, dy) || 1;
@@ -61,19 +61,19 @@ function flightOf(picture, message, sharing) {
   };
 }
 
-function fateColour(fate) {
+function faultColour(fate) {
   if (!fate) return theme.message;
   return fate === "lost" ? theme.danger : fate === "not delivered" ? theme.muted : theme.caution;
 }
 
 /** Whether a tag fits on its edge, clear of all that is drawn already. If so, the place is taken. */
-function claimTag(crowd, { x, y, ux, uy, share }, length) {
+function claimTag(space, { x, y, ux, uy, share }, length) {
   if (length > share) return false;
   const spots = [];
   for (let along = 5 - length / 2; along < length / 2 - 2; along += 6)
     spots.push([x + ux * along - 3, y + uy * along - 3, 6, 6]);
-  if (!spots.every((spot) => crowd.isFree(...spot))) return false;
-  for (const [left, top] of spots) crowd.take(left - 2, top - 2, 10, 10);
+  if (!spots.every((spot) => space.isFree(...spot))) return false;
+  for (const [left, top] of spots) space.take(left - 2, top - 2, 10, 10);
   return true;
 }
 
