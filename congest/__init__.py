@@ -29,8 +29,8 @@ from congest.faults import Faults, Turn
 from congest.node import Inbox, Node, Protocol
 from congest.records import FaultEvent, Message, Result, RoundRecord
 from congest.simulation import Simulation, run
-from congest.source import Location
 from congest.state import NodeState
+from roundlab_core.source import Location
 
 __all__ = [
     "BandwidthExceeded",

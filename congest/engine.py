@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import copy
 import gc
 import heapq
 import inspect
@@ -23,19 +22,22 @@ from congest.network import Network
 from congest.node import FOR_MAIL, NO_ALARM, BroadcastNode, CliqueNode, Inbox, Node, Wait
 from congest.records import Message, Result, RoundRecord
 from congest.settings import Settings, busy_round_limit
-from congest.source import Location, Stack, failed_stack, suspended_stack, users_line
+from congest.source import failed_stack, suspended_stack, users_line
+from roundlab_core.copying import own_copy
+from roundlab_core.source import Location, Stack
+from roundlab_core.state import copy_facts, update_facts
+from roundlab_core.timeouts import INTERRUPTS, note_position
 
 Mail: TypeAlias = dict[int, Inbox]
 """Inboxes by receiver. While nodes are sending, any node's inbox can be looked up in it."""
 
 _NODE_TYPES: dict[str, type[Node]] = {"broadcast": BroadcastNode, "clique": CliqueNode}
-_ATOMS = (int, float, str, bool, type(None))
 
 
 class Failure(NamedTuple):
     """Why ``round`` cannot be completed. ``node`` is the ID of the node at fault, if one is."""
 
-    error: Exception
+    error: BaseException
     round: int
     node: int | None
     location: Location | None
@@ -54,6 +56,7 @@ class Engine:
         settings: Settings,
         *,
         inspectable: bool = False,
+        start: bool = True,
     ) -> None:
         self.network = network
         self.settings = settings
@@ -67,6 +70,12 @@ class Engine:
         self.failed_stack: Stack = []
         self.last_frames: dict[int, FrameType] | None = {} if inspectable else None
         """Each node's outermost frame, which keeps its variables after it has returned."""
+        self.observed = inspectable or settings.on_round is not None
+        self.latest_shown: dict[str, Any] = {}
+        self.shown: defaultdict[int, dict[str, Any]] = defaultdict(dict)
+        self._just_shown: list[tuple[int, dict[str, Any]]] = []
+        self._recorded: tuple[Any, ...] = (0, (), (), (), self._just_shown)
+        self.interrupted_node: Node | None = None
         self._awake: list[int] = []
         self._sleepers: dict[int, list[Node]] = {}
         self._alarms: list[int] = []  # A heap of the keys of _sleepers.
@@ -82,15 +91,28 @@ class Engine:
         for label, value in (settings.inputs or {}).items():
             # Each gets its own copy: one list given to two nodes would be shared memory.
             node = self.nodes[network.id_of(label, "inputs")]
-            node.input = value if type(value) in _ATOMS else copy_if_possible(value)
+            node.input = own_copy(value)
         self.injector = Injector(settings.faults, self) if settings.faults else None
-        self._start(protocol)
+        if start:
+            self.start(protocol)
 
     @property
     def finished(self) -> bool:
         if self.upcoming is not None or self.failure is not None:
             return False
         return not self._live or self.settings.until_quiet
+
+    @property
+    def record(self) -> RoundRecord:
+        """The last round that was recorded, also if a node was interrupted at its end."""
+        number, messages, awake, faults, shown = self._recorded
+        return RoundRecord(number, messages, awake, faults, tuple(shown))
+
+    def show(self, id: int, facts: dict[str, Any]) -> None:
+        facts = copy_facts(facts)
+        self._just_shown.append((id, facts))
+        update_facts(self.shown[id], facts)
+        update_facts(self.latest_shown, facts)
 
     def run(self) -> Result:
         on_round, on_progress = self.settings.on_round, self.settings.on_progress
@@ -115,6 +137,7 @@ class Engine:
             raise self._give_up(self._deadlock())
         if self._out_of_rounds(min(self.upcoming, horizon)):
             raise self._give_up(self._runaway())
+        self._just_shown = []
         if self.upcoming > horizon:
             self.round = int(horizon)
             return None
@@ -143,11 +166,12 @@ class Engine:
             mail = self.injector.deliver(self.round, messages)
             self.injector.begin(self.round + 1)
         awake = [node._id for node in map(self.nodes.__getitem__, self._due(mail)) if node._resume]
-        self._run_nodes(awake, mail)
         if self._meter:
             self._meter.add(awake, messages)
         faults = self.injector.take_events() if self.injector else ()
-        return RoundRecord(self.round, messages, tuple(awake), faults)
+        self._recorded = (self.round, messages, tuple(awake), faults, self._just_shown)
+        self._run_nodes(awake, mail)
+        return self.record
 
     def _due(self, mail: Mail) -> list[int]:
         """The IDs that have mail, a ringing alarm or a plain yield behind them, in order."""
@@ -193,7 +217,25 @@ class Engine:
             except Exception as error:
                 self._blame(node, error)
                 break
+            except INTERRUPTS as interrupt:
+                self.interrupted_node = node
+                self.failed_stack = failed_stack(interrupt.__traceback__)
+                raise
         self._schedule()
+
+    def annotate(self, interrupt: BaseException) -> Failure:
+        """Note on a Timeout or Ctrl-C the node, round and line at which the run stood."""
+        # Between two nodes' turns no node is to blame, so name one that has not halted.
+        node = self.interrupted_node or next(iter(self._running()), None)
+        round = self.round + 1
+        if node is None:
+            note_position(interrupt, f"in round {round}")
+            return Failure(interrupt, round, None, None)
+        stack = self.failed_stack if node is self.interrupted_node else []
+        location = users_line(stack or suspended_stack(generator_of(node)))
+        line = f" at {location}" if location else ""
+        note_position(interrupt, f"in round {round}, with {self.network.describe(node._id)}{line}")
+        return Failure(interrupt, round, node._id, location)
 
     def _schedule(self) -> None:
         self.upcoming = self.round + 1 if self._awake or self.mail else self._next_alarm()
@@ -209,7 +251,7 @@ class Engine:
             del self._sleepers[heapq.heappop(self._alarms)]
         return None
 
-    def _start(self, protocol: Callable[..., Any]) -> None:
+    def start(self, protocol: Callable[..., Any]) -> None:
         params = self.settings.params or {}
         if inspect.iscoroutinefunction(protocol) or inspect.isasyncgenfunction(protocol):
             raise TypeError("a protocol is a plain `def` with `yield`, not an `async def`")
@@ -346,11 +388,7 @@ def generator_of(node: Node) -> Any:
     return getattr(node._resume, "__self__", None)
 
 
-def copy_if_possible(value: Any) -> Any:
-    try:
-        return copy.deepcopy(value)
-    except (TypeError, copy.Error):  # Open files, locks and generators have no copy.
-        return value
+copy_if_possible = own_copy
 
 
 def _as_generator(function: Callable[..., Any]) -> Callable[..., Any]:

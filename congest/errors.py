@@ -1,6 +1,6 @@
 """The ways in which a protocol can fail in the model."""
 
-from congest.source import Location
+from roundlab_core.source import Location
 
 
 class ProtocolError(Exception):

@@ -8,6 +8,7 @@ from typing import Any
 
 from congest.cost import Load, PhaseCost
 from congest.records import Message
+from roundlab_core.phases import phase_path
 
 
 class Account:
@@ -31,9 +32,7 @@ class Account:
         """A node goes from this phase into its inner phase ``name``."""
         inner = self.children.get(name)
         if inner is None:
-            if not isinstance(name, str) or not name or "/" in name:
-                raise ValueError(f"a phase needs a name without '/', not {name!r}")
-            inner = self.children[name] = Account(f"{self.name}/{name}".lstrip("/"), self)
+            inner = self.children[name] = Account(phase_path(self.name, name), self)
         if not inner._inside:
             inner._since = now
         inner._inside += 1

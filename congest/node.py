@@ -203,6 +203,14 @@ class Node:
             tallies[name] = defaultdict(int)
         tallies[name][self._id] += amount
 
+    def show(self, /, **facts: object) -> None:
+        """Tell the stepper and the viewer what this node is doing. It costs nothing.
+
+        A fact stands until it is shown again, and None takes it back. No node can read it.
+        """
+        if self._engine.observed:
+            self._engine.show(self._id, facts)
+
     def __repr__(self) -> str:
         return f"<node {self._id}>"
 

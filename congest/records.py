@@ -38,13 +38,15 @@ class RoundRecord:
     """One round, counted from 1.
 
     ``messages`` were sent in it, in order of sender and receiver. ``awake`` are the IDs of the
-    nodes that ran when it ended. ``faults`` is empty in a run without faults.
+    nodes that ran when it ended. ``faults`` is empty in a run without faults. ``shown`` has the
+    ID and the facts of each call of ``node.show`` that they made then, in order.
     """
 
     number: int
     messages: tuple[Message, ...]
     awake: tuple[int, ...]
     faults: tuple[FaultEvent, ...] = ()
+    shown: tuple[tuple[int, Mapping[str, Any]], ...] = field(default=(), repr=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
 import operator
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from congest.cost import Cost
-from congest.engine import Engine, Failure, copy_if_possible, rare_collections
+from congest.engine import Engine, Failure, rare_collections
 from congest.faults import Faults
 from congest.network import Network
 from congest.records import Result, RoundRecord
 from congest.settings import Settings
-from congest.state import NodeState, state_of
+from congest.state import NodeState, Status, state_of, status_of
+from roundlab_core.copying import own_copy
+from roundlab_core.timeouts import INTERRUPTS
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -80,9 +83,14 @@ def run(
         weight=weight,
     )
     with rare_collections():
-        engine = Engine(protocol, Network(graph, ids, settings.seed, weight), settings)
+        network = Network(graph, ids, settings.seed, weight)
+        engine = Engine(protocol, network, settings, start=False)
         try:
+            engine.start(protocol)
             return engine.run()
+        except INTERRUPTS as interrupt:
+            engine.annotate(interrupt)
+            raise
         finally:
             engine.close()
 
@@ -96,23 +104,36 @@ class Simulation:
 
     Going back replays the run from its start with fresh copies of the inputs, params and
     faults. ``on_round`` hears only the rounds passed going forwards.
+
+    With ``start=False`` no node runs until the first move, such as ``seek(0)``. That leaves
+    something to inspect even if a node hangs before its first yield.
     """
 
     _engine: Engine
-    _record: RoundRecord | None
+    _round: int
     _delivered: dict[str, Any]
     _interrupted: bool
+    _interruption: Failure | None
 
-    def __init__(self, protocol: Callable[..., Any], graph: nx.Graph[Any], **options: Any) -> None:
+    def __init__(
+        self,
+        protocol: Callable[..., Any],
+        graph: nx.Graph[Any],
+        *,
+        start: bool = True,
+        **options: Any,
+    ) -> None:
         self._protocol = protocol
         self._settings = settings = _with_own_copies(Settings(**options))
         self._network = Network(graph, settings.ids, settings.seed, settings.weight)
-        self._restart()
+        self._reset()
+        if start:
+            self._start()
 
     @property
     def round(self) -> int:
         """The number of rounds completed."""
-        return self._engine.round
+        return self._round
 
     @property
     def finished(self) -> bool:
@@ -125,11 +146,20 @@ class Simulation:
         return self._engine.failure
 
     @property
+    def interruption(self) -> Failure | None:
+        """Where a Timeout or Ctrl-C stopped the nodes. Moving on runs that round afresh."""
+        return self._interruption
+
+    @property
+    def shown(self) -> Mapping[str, Any]:
+        """The latest value of each fact that any node has shown, such as the run's caption."""
+        return dict(self._engine.latest_shown)
+
+    @property
     def record(self) -> RoundRecord:
         """The round just completed. It is empty for a silent round and for round 0."""
-        if self._record is not None and self._record.number == self.round:
-            return self._record
-        return RoundRecord(self.round, (), ())
+        record = self._engine.record
+        return record if record.number == self.round else RoundRecord(self.round, (), ())
 
     @property
     def ids(self) -> Mapping[Any, int]:
@@ -140,7 +170,9 @@ class Simulation:
     def cost(self) -> Cost:
         """The cost of the rounds completed."""
         cost = self._engine.cost()
-        return cost if self.finished else dataclasses.replace(cost, **self._delivered)
+        if self.finished:
+            return cost
+        return dataclasses.replace(cost, rounds=self.round, **self._delivered)
 
     def state(self, label: Hashable, *, copy: bool = True) -> NodeState:
         """A snapshot of a node. ``copy=False`` is quicker, but holds the node's live objects."""
@@ -148,10 +180,20 @@ class Simulation:
             raise KeyError(f"{label!r} is not a node of the graph")
         return state_of(self._engine, self._network.ids[label], copy=copy)
 
+    def statuses(self, ids: Iterable[int]) -> list[tuple[Status, str, Any]]:
+        """The status, phase and live output of each of these IDs: far quicker than ``state``."""
+        engine = self._engine
+        nodes = map(engine.nodes.__getitem__, ids)
+        return [(status_of(engine, node), node._account.name, node.output) for node in nodes]
+
     def step(self, *, skip_silent: bool = False) -> RoundRecord | None:
         """Complete one round and return its record, or None if the run had finished."""
         if self.finished:
             return None
+        if self._interrupted:
+            self._replay(self._completed)
+            if self.finished:
+                return None
         self._advance(math.inf if skip_silent else self.round + 1)
         return self.record
 
@@ -161,6 +203,8 @@ class Simulation:
             raise ValueError(f"cannot seek to round {round}; the run starts at 0")
         if round < self.round:
             self._replay(round)
+        elif self._interrupted:
+            self._replay(self._completed)
         while self.round < round and not self.finished:
             self._advance(round)
 
@@ -176,14 +220,26 @@ class Simulation:
 
     def run(self) -> Result:
         """Run to the end."""
-        with rare_collections():
-            while not self.finished:
-                self._advance(math.inf)
+        with rare_collections(), self._noting_interrupts():
+            while self.step(skip_silent=True):
+                pass
         return self._engine.result()
 
+    def annotate(self, interrupt: BaseException) -> Failure:
+        """Note where the run stands on a Timeout or Ctrl-C that came between two moves."""
+        return self._interruption or self._engine.annotate(interrupt)
+
+    @contextlib.contextmanager
+    def _noting_interrupts(self) -> Iterator[None]:
+        try:
+            yield
+        except INTERRUPTS as interrupt:
+            position = self.annotate(interrupt)
+            if self._interrupted:
+                self._interruption = position
+            raise
+
     def _advance(self, horizon: float) -> None:
-        if self._interrupted:  # Some nodes ran and others did not.
-            self._replay(self._completed)
         record = self._move(horizon, record=True)
         if record is not None and self._settings.on_round is not None:
             self._settings.on_round(record)
@@ -195,44 +251,52 @@ class Simulation:
         posted = engine.ledger.totals()
         self._interrupted, self._completed = True, engine.round
         try:
-            self._record = engine.advance(record=record, horizon=horizon)
-        except Exception:
+            with self._noting_interrupts():
+                record = engine.advance(record=record, horizon=horizon)
+        except BaseException:
             self._interrupted = engine.failure is None
+            if engine.record.number > self._round:  # The mail arrived, so the round is complete.
+                self._round, self._delivered = engine.round, posted
             raise
-        self._interrupted, self._delivered = False, posted
-        return self._record
+        self._round, self._delivered, self._interrupted = engine.round, posted, False
+        return record
 
     def _replay(self, round: int) -> None:
-        self._restart()
+        self._reset()
+        self._start()
         engine = self._engine
         with rare_collections():
             while engine.round < round and not engine.finished:
-                if engine.upcoming is not None and engine.upcoming < round:
-                    engine.advance(record=False)
-                else:
-                    self._move(round, record=True)
+                self._move(round, record=engine.upcoming == round)
         if engine.round < round:
             raise RuntimeError(
                 f"the replay ended after round {engine.round}, but the first run reached round "
                 f"{round}; a protocol must take its randomness from node.rng and keep no globals"
             )
 
-    def _restart(self) -> None:
+    def _reset(self) -> None:
         if hasattr(self, "_engine"):
             self._engine.close()
-        self._record = None
         self._delivered = {"messages": 0, "bits": 0, "max_message_bits": 0}
-        self._interrupted, self._completed = False, 0
+        self._round = self._completed = 0
+        self._interrupted, self._interruption = True, None
         with rare_collections():
             settings = _with_own_copies(self._settings)
-            self._engine = Engine(self._protocol, self._network, settings, inspectable=True)
+            self._engine = Engine(
+                self._protocol, self._network, settings, inspectable=True, start=False
+            )
+
+    def _start(self) -> None:
+        with rare_collections(), self._noting_interrupts():
+            self._engine.start(self._protocol)
+        self._interrupted = False
 
 
 def _with_own_copies(settings: Settings) -> Settings:
     """Copy what a run could change, so that the next one starts as this one did."""
     return dataclasses.replace(
         settings,
-        inputs={label: copy_if_possible(v) for label, v in (settings.inputs or {}).items()},
-        params={name: copy_if_possible(v) for name, v in (settings.params or {}).items()},
-        faults=copy_if_possible(settings.faults),
+        inputs={label: own_copy(v) for label, v in (settings.inputs or {}).items()},
+        params={name: own_copy(v) for name, v in (settings.params or {}).items()},
+        faults=own_copy(settings.faults),
     )

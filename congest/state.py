@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from types import FrameType
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
-from congest.engine import Engine, copy_if_possible, generator_of
+from congest.engine import Engine, generator_of
 from congest.node import NO_ALARM, Node
-from congest.source import Location, Stack, locate, suspended_stack, users_line, without_runtime
+from congest.source import suspended_stack, users_line, without_runtime
+from roundlab_core.copying import own_copy
+from roundlab_core.source import Location, Stack, locate
+from roundlab_core.state import Frame, Variables
 
 Status = Literal["running", "halted", "crashed", "failed"]
 
 
-class Frame(NamedTuple):
-    """One protocol or sub-protocol that a node is inside."""
-
-    location: Location
-    variables: Mapping[str, Any]
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class NodeState(Mapping[str, Any]):
+class NodeState(Variables):
     """A node's local variables by name, those of the sub-protocols it is inside included.
 
     Where two have the same name the innermost keeps it, and the other is ``function.name``.
@@ -30,7 +26,8 @@ class NodeState(Mapping[str, Any]):
 
     ``location`` is its current source line, and ``frames`` lists each level, outermost first.
     ``status`` is running, halted, crashed or failed. ``until`` is the round of its alarm, if it
-    set one. ``outbox`` is what it has sent for the next round, by receiver.
+    set one. ``outbox`` is what it has sent for the next round, by receiver. ``shown`` holds
+    the facts that it has given to ``node.show`` and not taken back.
     """
 
     id: int
@@ -41,27 +38,16 @@ class NodeState(Mapping[str, Any]):
     until: int | None
     outbox: Mapping[int, Any]
     output: Any
-    _variables: Mapping[str, Any]
-
-    def __getitem__(self, name: str) -> Any:
-        return self._variables[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._variables)
-
-    def __len__(self) -> int:
-        return len(self._variables)
-
-    def __repr__(self) -> str:
-        return repr(self._variables)
+    shown: Mapping[str, Any]
 
 
 def state_of(engine: Engine, id: int, *, copy: bool) -> NodeState:
     node = engine.nodes[id]
-    status, stack = _standing(engine, node)
-    keep = copy_if_possible if copy else lambda value: value
+    status = status_of(engine, node)
+    stack = _stack_of(engine, node, status)
+    keep = own_copy if copy else lambda value: value
     frames = tuple(
-        Frame(locate(frame, line), {name: keep(value) for name, value in _own_variables(frame)})
+        Frame(locate((frame, line)), {name: keep(value) for name, value in _own_variables(frame)})
         for frame, line in stack
     )
     mail = engine.mail
@@ -75,7 +61,7 @@ def state_of(engine: Engine, id: int, *, copy: bool) -> NodeState:
         until=None if node._alarm == NO_ALARM else node._alarm,
         outbox={to: mail[to][id] for to in receivers if to in mail and id in mail[to]},
         output=keep(node.output),
-        _variables=_merge(frames),
+        shown=keep(dict(engine.shown.get(id, ()))),
     )
 
 
@@ -89,23 +75,20 @@ def _own_variables(frame: FrameType) -> list[tuple[str, Any]]:
     ]
 
 
-def _standing(engine: Engine, node: Node) -> tuple[Status, Stack]:
-    if engine.failure and engine.failure.node == node.id and engine.failed_stack:
-        return "failed", engine.failed_stack
-    if node._resume is not None:
-        return "running", suspended_stack(generator_of(node))
+def status_of(engine: Engine, node: Node) -> Status:
+    if engine.failure and engine.failure.node == node._id and engine.failed_stack:
+        return "failed"
+    if node._resume is not None or node._id not in (engine.last_frames or ()):
+        return "running"
+    crashed = engine.injector is not None and node._id in engine.injector.crashed
+    return "crashed" if crashed else "halted"
+
+
+def _stack_of(engine: Engine, node: Node, status: Status) -> Stack:
+    if status == "failed" or (engine.interrupted_node is node and engine.failed_stack):
+        return engine.failed_stack
+    if status == "running":
+        return suspended_stack(generator_of(node))
     assert engine.last_frames is not None
     frame = engine.last_frames[node.id]
-    crashed = engine.injector is not None and node.id in engine.injector.crashed
-    return "crashed" if crashed else "halted", without_runtime([(frame, frame.f_lineno)])
-
-
-def _merge(frames: tuple[Frame, ...]) -> dict[str, Any]:
-    merged: dict[str, Any] = {}
-    owners: dict[str, str] = {}
-    for location, variables in frames:
-        for name, value in variables.items():
-            if name in merged:
-                merged[f"{owners[name]}.{name}"] = merged[name]
-            merged[name], owners[name] = value, location.function
-    return merged
+    return without_runtime([(frame, frame.f_lineno)])

@@ -25,7 +25,9 @@ from congest.arrays.words import Indices, distinct
 from congest.errors import Deadlock, ModelViolation, ProtocolError, RoundLimitExceeded
 from congest.records import RoundRecord
 from congest.settings import Settings, busy_round_limit
-from congest.source import Location, suspended_stack, users_line
+from congest.source import failed_stack, suspended_stack, users_line
+from roundlab_core.source import Location
+from roundlab_core.timeouts import INTERRUPTS, note_position
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -115,6 +117,12 @@ class Engine:
             cost, phases = self.accounts.close(self._referee.round, self.bandwidth)
             seed = self.settings.seed
             return Result(scope.network, self.outputs, cost, phases, seed, waiting.nodes)
+        except INTERRUPTS as interrupt:
+            line = users_line(failed_stack(interrupt.__traceback__))
+            if hasattr(self, "_generator"):
+                line = self._line() or line
+            note_position(interrupt, f"in round {self._referee.round + 1}, at {line}")
+            raise
         finally:
             scope.stack = []  # Whatever the protocol does while it unwinds is refused.
             with contextlib.suppress(Exception):

@@ -11,7 +11,7 @@ import numpy as np
 
 from congest.arrays.network import Network
 from congest.errors import ModelViolation, ProtocolError
-from congest.source import Location, locate
+from roundlab_core.source import Location, locate
 
 _LIBRARIES = sys.stdlib_module_names | {"congest", "numpy"}
 
@@ -80,6 +80,6 @@ def running_line() -> Location | None:
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__") != "congest.arrays.engine":
         if not is_library(frame.f_globals):
-            return locate(frame, frame.f_lineno)
+            return locate((frame, frame.f_lineno))
         frame = frame.f_back
     return None
