@@ -95,8 +95,8 @@ class PramRecorder:
             return
         details = self._writer.error(error, _line_of(error)) | {"step": self._step + 1}
         if isinstance(error, pram.ModelViolation):
-            details = {"array": error.array, "cell": error.cell, "processors": error.processors}
-            details |= {name: value for name, value in details.items() if value is not None}
+            where = {"array": error.array, "cell": error.cell, "processors": error.processors}
+            details |= {name: value for name, value in where.items() if value is not None}
             details["step"] = error.step
             if (attempt := error.attempt) is not None:
                 fields = ("kind", "processors", "cells", "values")
