@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.families import FAMILIES, is_family, parse_spec
 from roundlab.inputs.families.generate import generate
 from roundlab.inputs.families.spec import closest_family
+from roundlab.inputs.files.source import quoted
 from roundlab.inputs.formats.reading import read_edges
-from roundlab.inputs.formats.records import EdgeArrays
-from roundlab.inputs.formats.source import quoted
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions
 from roundlab.text import listing, printable
 from roundlab_core.errors import InputError
@@ -134,7 +134,7 @@ class GraphInput:
 
     def diameter_bounds(self) -> tuple[int, int]:
         """Bounds on the most hops between two connected nodes, equal unless that is slow."""
-        from roundlab.inputs.formats.measures import adjacency, diameter_bounds
+        from roundlab.inputs.measures import adjacency, diameter_bounds
 
         if self._diameter is None:
             self._diameter = diameter_bounds(adjacency(self.edge_arrays), self._component)
@@ -202,7 +202,7 @@ class GraphInput:
 
     @cached_property
     def _component(self) -> NDArray[Any]:
-        from roundlab.inputs.formats.measures import adjacency, component_of
+        from roundlab.inputs.measures import adjacency, component_of
 
         return component_of(adjacency(self.edge_arrays))
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from algorithms.hinge import Diagram
 from roundlab.inputs.families import is_family, parse_spec
-from roundlab.inputs.formats.sheet import Sheet, heading_key
-from roundlab.inputs.formats.source import open_source
-from roundlab.inputs.formats.table import Column, Table
+from roundlab.inputs.files.sheet import Sheet, heading_key
+from roundlab.inputs.files.source import open_source
+from roundlab.inputs.files.table import Column, Table
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions
 from roundlab.text import printable
 from roundlab_core.errors import InputError

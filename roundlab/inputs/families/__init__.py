@@ -5,9 +5,9 @@ from __future__ import annotations
 import numbers
 from typing import TYPE_CHECKING, Any
 
-from roundlab.inputs.families.catalog import FAMILIES
 from roundlab.inputs.families.generate import generate
 from roundlab.inputs.families.spec import is_family, parse_spec, spec_for_size
+from roundlab.inputs.families.table import FAMILIES
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions
 
 if TYPE_CHECKING:

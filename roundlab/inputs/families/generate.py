@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.families.spec import Spec
-from roundlab.inputs.formats.records import EdgeArrays
 from roundlab_core.errors import InputError
 
 

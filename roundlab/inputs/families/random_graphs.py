@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from roundlab.inputs.edges import EdgeArrays, Positions, edge_keys
 from roundlab.inputs.families.shapes import from_pieces
-from roundlab.inputs.formats.records import EdgeArrays, Positions, edge_keys
 
 
 def tree(n: int, *, rng: Generator) -> EdgeArrays:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from roundlab.inputs.formats.records import EdgeArrays
+from roundlab.inputs.edges import EdgeArrays
 
 Ends = tuple[ArrayLike, ArrayLike]
 

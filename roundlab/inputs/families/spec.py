@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from roundlab.inputs.families.catalog import FAMILIES, SHARED_PARAMETERS, Family, Parameter
-from roundlab.inputs.formats.numbers import plain_number
-from roundlab.inputs.formats.source import quoted
+from roundlab.inputs.families.table import FAMILIES, SHARED_PARAMETERS, Family, Parameter
+from roundlab.inputs.files.numbers import plain_number
+from roundlab.inputs.files.source import quoted
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions
 from roundlab.text import listing, printable
 from roundlab_core.errors import InputError

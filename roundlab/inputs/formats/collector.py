@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from roundlab.inputs.formats.numbers import Number, is_number, number, plain_number
-from roundlab.inputs.formats.records import EdgeArrays, weight_array
-from roundlab.inputs.formats.sheet import heading_key
-from roundlab.inputs.formats.source import Source, quoted
+from roundlab.inputs.edges import EdgeArrays, weight_array
+from roundlab.inputs.files.numbers import Number, is_number, number, plain_number
+from roundlab.inputs.files.sheet import heading_key
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.text import listing
 from roundlab_core.errors import InputError
 

@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 from itertools import islice
 
+from roundlab.inputs.files.sheet import Sheet
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.metis import looks_like_metis
-from roundlab.inputs.formats.sheet import Sheet
-from roundlab.inputs.formats.source import Source, quoted
 
 _XML_ROOT = re.compile(r"<(?:[\w.-]+:)?(graphml|gexf)[\s>/]")
 _DOT = re.compile(

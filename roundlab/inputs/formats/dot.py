@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import NamedTuple
 
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import NamedCollector
-from roundlab.inputs.formats.records import EdgeArrays
-from roundlab.inputs.formats.source import Source, quoted
 from roundlab_core.errors import InputError
 
 _TOKEN = re.compile(

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
+from roundlab.inputs.files.numbers import is_number
+from roundlab.inputs.files.sheet import MOST_TITLE_ROWS, Cells, Sheet, heading_key
+from roundlab.inputs.files.source import quoted
 from roundlab.inputs.formats.collector import sounds_like_weight, wants_weights, weight_name
-from roundlab.inputs.formats.numbers import is_number
-from roundlab.inputs.formats.sheet import MOST_TITLE_ROWS, Cells, Sheet, heading_key
-from roundlab.inputs.formats.source import quoted
 from roundlab.text import listing
 
 _DIRECTED_PAIRS = (("origin", "destination"), ("origin", "dest"), ("tail", "head"))

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roundlab.inputs.edges import EdgeArrays, edge_keys, weight_array
+from roundlab.inputs.files.numbers import number, plain_number
+from roundlab.inputs.files.sheet import Cells, Sheet
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector, typed_labels, weight_name
 from roundlab.inputs.formats.edge_columns import Layout, find_layout
 from roundlab.inputs.formats.edge_doubts import refuse_lookalikes, remark_on_doubts
 from roundlab.inputs.formats.integer_rows import read_integer_rows
-from roundlab.inputs.formats.numbers import number, plain_number
-from roundlab.inputs.formats.records import EdgeArrays, edge_keys, weight_array
-from roundlab.inputs.formats.sheet import Cells, Sheet
-from roundlab.inputs.formats.source import Source, quoted
 from roundlab.text import listing
 
 _ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]:\s*(?:np\.\w+\()?([^,'"\s{}()\[\]]+)""")

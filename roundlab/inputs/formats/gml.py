@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import NamedCollector, named_by_labels
-from roundlab.inputs.formats.records import EdgeArrays
-from roundlab.inputs.formats.source import Source, quoted
 
 _TOKEN = re.compile(r'\n|"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")

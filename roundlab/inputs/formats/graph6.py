@@ -5,9 +5,9 @@ from typing import Any
 
 import networkx as nx
 
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector
-from roundlab.inputs.formats.records import EdgeArrays
-from roundlab.inputs.formats.source import Source, quoted
 
 
 def read_graph6(source: Source) -> EdgeArrays:

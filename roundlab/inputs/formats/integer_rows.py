@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.sheet import Sheet
 from roundlab.inputs.formats.edge_columns import Layout
-from roundlab.inputs.formats.records import EdgeArrays
-from roundlab.inputs.formats.sheet import Sheet
 
 _INTEGER = r"(?:0|[1-9][0-9]{0,17})"
 

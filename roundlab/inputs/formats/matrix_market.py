@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector, wants_weights
-from roundlab.inputs.formats.records import EdgeArrays
-from roundlab.inputs.formats.source import Source, quoted
 
 _BANNER = (
     ("matrix",),

@@ -8,9 +8,9 @@ from itertools import islice
 
 import numpy as np
 
+from roundlab.inputs.edges import EdgeArrays, edge_keys
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector
-from roundlab.inputs.formats.records import EdgeArrays, edge_keys
-from roundlab.inputs.formats.source import Source, quoted
 from roundlab_core.errors import InputError
 
 

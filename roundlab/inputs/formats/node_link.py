@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.source import Source
 from roundlab.inputs.formats.collector import NamedCollector, named_by_labels
-from roundlab.inputs.formats.records import EdgeArrays
-from roundlab.inputs.formats.source import Source
 
 _STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"?')
 _SURROGATE = re.compile("[\ud800-\udfff]")

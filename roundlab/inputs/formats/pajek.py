@@ -2,10 +2,10 @@
 
 import re
 
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.numbers import is_number
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector, coordinates, named_by_labels
-from roundlab.inputs.formats.numbers import is_number
-from roundlab.inputs.formats.records import EdgeArrays
-from roundlab.inputs.formats.source import Source, quoted
 
 _WORD = re.compile(r'"([^"]*)"?|(\S+)')
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")

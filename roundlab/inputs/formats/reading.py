@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from roundlab.inputs.edges import EdgeArrays, edge_keys
+from roundlab.inputs.files.source import Source, open_source, quoted
 from roundlab.inputs.formats.collector import wants_weights
 from roundlab.inputs.formats.detect import detect_format
-from roundlab.inputs.formats.records import EdgeArrays, edge_keys
-from roundlab.inputs.formats.source import Source, open_source, quoted
 from roundlab.inputs.options import ReadOptions
 from roundlab_core.errors import InputError
 

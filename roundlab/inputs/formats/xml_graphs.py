@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import NamedCollector
-from roundlab.inputs.formats.records import EdgeArrays
-from roundlab.inputs.formats.source import Source, quoted
 
 _CUT_SHORT = {
     expat.errors.codes[message]

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from roundlab.inputs.formats import measures
+from roundlab.inputs import measures
 from tests.command import roundlab
 
 

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from roundlab import InputError
-from roundlab.inputs.formats import measures
+from roundlab.inputs import measures
 from roundlab.inputs.graphs import load_graph
 from roundlab.inputs.options import ReadOptions
 from tests.roundlab.inputs.formats.helpers import edges_of, load

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator
 from functools import cache
 from itertools import islice
 
-from roundlab.inputs.formats.numbers import decimal_mark, is_number, may_be_grouped
-from roundlab.inputs.formats.source import Source, quoted
+from roundlab.inputs.files.numbers import decimal_mark, is_number, may_be_grouped
+from roundlab.inputs.files.source import Source, quoted
 
 Cells = list[str]
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from roundlab import InputError
-from roundlab.inputs.formats.table import Column, read_table
+from roundlab.inputs.files.table import Column, read_table
 
 LIMITS = [Column("node", aliases=("vertex",)), Column("limit")]
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
+from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.families import random_graphs, shapes
-from roundlab.inputs.formats.records import EdgeArrays
 
 
 @dataclass(frozen=True)
