@@ -16,10 +16,11 @@ from numpy.typing import NDArray
 
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.families import FAMILIES, is_family, parse_spec
-from roundlab.inputs.families.generate import generate
+from roundlab.inputs.families.generate import generate_graph
 from roundlab.inputs.families.spec import closest_family
 from roundlab.inputs.files.source import quoted
 from roundlab.inputs.formats.reading import read_edges
+from roundlab.inputs.networkx_graphs import simple_copy, with_attributes
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions
 from roundlab.text import listing, printable
 from roundlab_core.errors import InputError
@@ -47,16 +48,73 @@ class GraphInput:
         reading: ReadOptions = DEFAULT_READING,
         parallel_edges: str = "min",
         diameter: int | None = None,
-        is_part: bool = False,
+        separator_size: int | None = None,
+        is_component: bool = False,
+        original: nx.Graph[Any] | None = None,
     ) -> None:
         self.name = name
         self.format = format
         self.notes = list(notes)
         self.reading = reading
+        self.separator_size = separator_size
         self._edges = edges
-        self._is_part = is_part
+        self._original = original
+        self._is_component = is_component
         self._parallel_edges = parallel_edges
         self._diameter = None if diameter is None else (diameter, diameter)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: nx.Graph[Any],
+        *,
+        name: str,
+        reading: ReadOptions = DEFAULT_READING,
+        parallel_edges: str = "min",
+    ) -> GraphInput:
+        """Take a NetworkX graph, such as a user's own family returns.
+
+        Labels, their order and all attributes are kept. As in a file, loops are dropped and
+        parallel edges merged, with a remark. The graph that is given is never changed.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+            Of any class, with any labels.
+        name : str
+            What results and errors call it.
+        reading : ReadOptions
+            Its limits apply, and so do `directed`, `undirected` and `weight`.
+        parallel_edges : {"min", "sum"}
+            The weight that parallel edges leave.
+
+        Returns
+        -------
+        GraphInput
+
+        Raises
+        ------
+        InputError
+            If it is no NetworkX graph, or is past the limits.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> ladder = GraphInput.from_networkx(nx.grid_2d_graph(2, 5), name="ladder:10")
+        >>> ladder.n, ladder.m, ladder.label("(0, 3)")
+        (10, 13, (0, 3))
+        """
+        name = printable(name)
+        copy, edges, notes = simple_copy(graph, name, reading, parallel_edges)
+        return cls(
+            edges,
+            name=name,
+            format="family",
+            notes=notes,
+            reading=reading,
+            parallel_edges=parallel_edges,
+            original=copy,
+        )
 
     @property
     def n(self) -> int:
@@ -79,6 +137,12 @@ class GraphInput:
         return self._edges.weights is not None
 
     @property
+    def parts(self) -> dict[Hashable, Hashable] | None:
+        """The part of each node that has the attribute `part`; None if no node has it."""
+        parts = dict(self._edges.node_data.get("part", {}))
+        return {self._edges.labels[node]: parts[node] for node in sorted(parts)} or None
+
+    @property
     def as_listed(self) -> EdgeArrays:
         """The arrays behind ``graph``: arcs if it is directed, else edges."""
         return self._edges
@@ -86,7 +150,7 @@ class GraphInput:
     @cached_property
     def graph(self) -> nx.Graph[Any]:
         """The Graph or DiGraph, with its nodes in the order of the file."""
-        return self._edges.to_networkx()
+        return self._edges.to_networkx() if self._original is None else self._original
 
     @cached_property
     def undirected(self) -> nx.Graph[Any]:
@@ -98,7 +162,9 @@ class GraphInput:
             return self.graph
         if self.weighted and len(self._edges.u) > self.m:
             self.note_directions_ignored()
-        return self.edge_arrays.to_networkx()
+        if self._original is None:
+            return self.edge_arrays.to_networkx()
+        return with_attributes(self.edge_arrays, self._original)
 
     def note_directions_ignored(self) -> None:
         """Remark, once, that a directed graph is used without its directions."""
@@ -149,14 +215,17 @@ class GraphInput:
             f"{self.name}: kept the largest of {len(sizes):,} components, "
             f"{sizes.max():,} of {self.n:,} nodes"
         )
+        edges = self._edges.induced(self._component == sizes.argmax())
+        original = None if self._original is None else with_attributes(edges, self._original)
         return GraphInput(
-            self._edges.induced(self._component == sizes.argmax()),
+            edges,
             name=self.name,
             format=self.format,
             notes=[*self.notes, note],
             reading=self.reading,
             parallel_edges=self._parallel_edges,
-            is_part=True,
+            is_component=True,
+            original=original,
         )
 
     def label(self, text: object, what: str = "node") -> Hashable:
@@ -177,7 +246,7 @@ class GraphInput:
             cause = f"{len(named)} nodes are labelled {quoted(text)}; choose from {listing(named)}"
         else:
             some = listing(labels[:5]) + (", …" if self.n > 5 else "")
-            graph = "the largest component of " * self._is_part + self.name
+            graph = "the largest component of " * self._is_component + self.name
             cause = f"{graph} has no node {quoted(text)}; its nodes are {some}"
         raise InputError(f"{what}: {cause}")
 
@@ -221,9 +290,9 @@ def load_graph(
     text = os.fspath(spec)
     if is_family(spec):
         parsed = parse_spec(text, reading=reading)
-        formula = parsed.family.diameter
-        edges = replace(generate(parsed, seed), directed=reading.directed)
-        unweighted = (reading.weight or "").lower() == "none"
+        diameter, separator_size = parsed.family.diameter, parsed.family.separator_size
+        edges = replace(generate_graph(parsed, seed), directed=reading.directed)
+        unweighted = not reading.wants_weights
         for_files = ("format", "columns") if unweighted else ("format", "columns", "weight")
         return GraphInput(
             replace(edges, weights=None) if unweighted else edges,
@@ -231,7 +300,10 @@ def load_graph(
             format="family",
             notes=reading.unused(printable(text), "since this is a family", *for_files),
             reading=reading,
-            diameter=formula(*parsed.sizes) if formula else None,
+            diameter=diameter(*parsed.sizes) if diameter else None,
+            separator_size=separator_size(*parsed.sizes, **parsed.parameters)
+            if separator_size
+            else None,
         )
     if text != "-" and not os.path.exists(text):
         raise InputError(f"{printable(text)}: {_what_was_meant(text)}")
@@ -253,4 +325,5 @@ def _what_was_meant(text: str) -> str:
         return "no such file"
     if family := closest_family(text):
         return f"no such file or family; did you mean {family.usage}?"
-    return f"no such file or family; the families are {listing(FAMILIES, 99)}"
+    graphs = [name for name, family in FAMILIES.items() if family.input == "graph"]
+    return f"no such file or family; the families of graphs are {listing(graphs, 99)}"

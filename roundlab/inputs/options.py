@@ -46,6 +46,11 @@ class ReadOptions:
                 flag = name.replace("_", "-")
                 raise InputError(f"--{flag} must be a positive integer, not {value!r}")
 
+    @property
+    def wants_weights(self) -> bool:
+        """False if `weight` is "none"."""
+        return (self.weight or "").lower() != "none"
+
     def unused(self, place: str, why: str, *names: str) -> list[str]:
         """A remark for each of these options that was given."""
         return [f"{place}: --{name} is ignored, {why}" for name in names if getattr(self, name)]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from algorithms.hinge import Diagram
 from roundlab.inputs.families import is_family, parse_spec
+from roundlab.inputs.families.generate import random_source
 from roundlab.inputs.files.sheet import Sheet, heading_key
 from roundlab.inputs.files.source import open_source
 from roundlab.inputs.files.table import Column, Table
@@ -68,18 +69,18 @@ def load_trapezoids(
     if is_family(spec):
         parsed = parse_spec(text, reading=reading)
         if parsed.family.input != "trapezoids":
-            raise InputError(f"{name} is a graph, not a diagram; give {wanted}")
-        seed = seed if parsed.seed is None else parsed.seed
-        diagram = _random_diagram(parsed.sizes[0], parsed.parameters["d"], seed)
+            kind = "a graph" if parsed.family.input == "graph" else "an array"
+            raise InputError(f"{name} is {kind}, not a diagram; give {wanted}")
+        rng = random_source(parsed, seed)
+        diagram = _random_diagram(parsed.sizes[0], parsed.parameters["d"], rng)
         return TrapezoidInput(diagram, name, notes)
     if text != "-" and not os.path.exists(text):
         raise InputError(f"{name}: no such file; give {wanted}")
     return _read(text, reading, notes)
 
 
-def _random_diagram(n: int, degree: float, seed: int) -> Diagram:
+def _random_diagram(n: int, degree: float, rng: np.random.Generator) -> Diagram:
     """Trapezoids of random width and slant along a strip, numbered by b as in the paper."""
-    rng = np.random.default_rng([*b"trapezoids", int(seed < 0), abs(seed)])
     centre, scale = rng.uniform(0, n, n), min(degree, 1000.0 * n) / _DEGREE_PER_SCALE
     corners: list[NDArray[np.float64]] = []
     for middle in (centre, centre + rng.normal(0, scale, n)):

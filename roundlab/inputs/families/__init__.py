@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 from typing import TYPE_CHECKING, Any
 
-from roundlab.inputs.families.generate import generate
+from roundlab.inputs.families.generate import generate_graph
 from roundlab.inputs.families.spec import is_family, parse_spec, spec_for_size
 from roundlab.inputs.families.table import FAMILIES
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions
@@ -31,4 +31,4 @@ def make_graph(
     if not isinstance(spec, str) or not isinstance(seed, numbers.Integral):
         raise TypeError(f'write make_graph("grid:8x32", seed=0), not ({spec!r}, seed={seed!r})')
     reading = ReadOptions(max_nodes=max_nodes, max_edges=max_edges)
-    return generate(parse_spec(spec, reading=reading), seed).to_networkx()
+    return generate_graph(parse_spec(spec, reading=reading), seed).to_networkx()

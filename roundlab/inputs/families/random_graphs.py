@@ -1,6 +1,7 @@
 """The random families. Each function gives the edges on nodes 0…n−1."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -84,7 +85,10 @@ def connecting_probability(n: int) -> float:
 
 
 def ktree(n: int, *, k: int, rng: Generator) -> EdgeArrays:
-    """A (k+1)-clique, then each new node joined to a uniformly random k-clique."""
+    """A (k+1)-clique, then each new node joined to a uniformly random k-clique.
+
+    The parts are the BFS cells round √n random nodes.
+    """
     # Row i holds the (k+1)-clique that node k+i completed. Leaving out one of its k older
     # members gives a k-clique that no earlier row has.
     cliques = np.empty((n - k, k + 1), dtype=np.int64)
@@ -96,7 +100,22 @@ def ktree(n: int, *, k: int, rng: Generator) -> EdgeArrays:
         cliques[row, left_out] = cliques[row, k]
         cliques[row, k] = k + row
     u, v = np.triu_indices(k + 1, 1)
-    return from_pieces(n, (u, v), (cliques[1:, :k], cliques[1:, k:]))
+    edges = from_pieces(n, (u, v), (cliques[1:, :k], cliques[1:, k:]))
+    # A generator of their own leaves the draws for the weights as they are without parts.
+    centres = rng.spawn(1)[0].choice(n, size=math.isqrt(n), replace=False)
+    return replace(edges, node_data={"part": dict(enumerate(_bfs_cells(edges, centres).tolist()))})
+
+
+def _bfs_cells(edges: EdgeArrays, centres: Positions) -> Positions:
+    """For each node of a connected graph, the number of a nearest centre. Cells are connected."""
+    cell = np.full(len(edges.labels), -1)
+    cell[centres] = np.arange(len(centres))
+    tails, heads = np.append(edges.u, edges.v), np.append(edges.v, edges.u)
+    while len(heads):
+        is_open = cell[heads] < 0
+        tails, heads = tails[is_open], heads[is_open]
+        np.maximum.at(cell, heads, cell[tails])
+    return cell
 
 
 def dumbbell(n: int, *, k: int, rng: Generator) -> EdgeArrays:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
-from roundlab.inputs.edges import EdgeArrays
-from roundlab.inputs.families import random_graphs, shapes
+from roundlab.inputs.families import random_graphs, sequences, shapes, with_parts
+
+InputKind = Literal["graph", "array", "trapezoids"]
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,8 @@ class Family:
     usage: str
     """How it is written, such as ``regular:N,d=4``."""
     summary: str
-    build: Callable[..., EdgeArrays] | None
+    build: Callable[..., Any] | None
+    """Gives the edges of a graph or the values of an array. Diagrams are built by their loader."""
     counts: Callable[..., tuple[int, int]]
     """Nodes and edges (expected or at most), known before anything is allocated."""
     sizes: int = 1
@@ -40,7 +42,9 @@ class Family:
     """The size that gives about n nodes."""
     diameter: Callable[..., int] | None = None
     """The exact diameter, for the families on which a search for it is slow."""
-    input: Literal["graph", "trapezoids"] = "graph"
+    separator_size: Callable[..., int | None] | None = None
+    """How many nodes suffice, by construction, to part the rest into two sides of at most 2n/3."""
+    input: InputKind = "graph"
 
 
 def _pairs(n: int) -> int:
@@ -66,6 +70,13 @@ def _fixed(name: str, summary: str, generator: str, nodes: int, edges: int) -> F
     return Family(name, name, summary, build, lambda: (nodes, edges), sizes=0)
 
 
+def _array(
+    usage: str, summary: str, build: Callable[..., sequences.Values], **details: Any
+) -> Family:
+    name = usage.partition(":")[0]
+    return Family(name, usage, summary, build, lambda n, **_: (n, 0), input="array", **details)
+
+
 def _regular_fit(n: int, d: int) -> int:
     return n + n * d % 2
 
@@ -78,6 +89,7 @@ _FAMILIES: list[Family] = [
         shapes.path,
         lambda n: (n, n - 1),
         diameter=lambda n: n - 1,
+        separator_size=lambda n: 1,
     ),
     Family(
         "cycle",
@@ -87,8 +99,16 @@ _FAMILIES: list[Family] = [
         lambda n: (n, n),
         least=lambda: 3,
         diameter=lambda n: n // 2,
+        separator_size=lambda n: 2,
     ),
-    Family("star", "star:N", "Node 0 joined to all others.", shapes.star, lambda n: (n, n - 1)),
+    Family(
+        "star",
+        "star:N",
+        "Node 0 joined to all others.",
+        shapes.star,
+        lambda n: (n, n - 1),
+        separator_size=lambda n: 1,
+    ),
     Family(
         "complete",
         "complete:N",
@@ -106,6 +126,7 @@ _FAMILIES: list[Family] = [
         sizes=2,
         fit=_side,
         diameter=lambda r, c: r + c - 2,
+        separator_size=min,
     ),
     Family(
         "torus",
@@ -117,6 +138,7 @@ _FAMILIES: list[Family] = [
         least=lambda: 3,
         fit=_side,
         diameter=lambda r, c: r // 2 + c // 2,
+        separator_size=lambda r, c: 2 * min(r, c),
     ),
     Family(
         "hypercube",
@@ -127,6 +149,7 @@ _FAMILIES: list[Family] = [
         least=lambda: 0,
         fit=lambda n: round(math.log2(n)),
         diameter=lambda d: d,
+        separator_size=lambda d: math.comb(d, d // 2),
     ),
     Family(
         "binary-tree",
@@ -134,6 +157,7 @@ _FAMILIES: list[Family] = [
         "A complete binary tree with root 0.",
         shapes.binary_tree,
         lambda n: (n, n - 1),
+        separator_size=lambda n: 1,
     ),
     Family(
         "fan",
@@ -142,6 +166,7 @@ _FAMILIES: list[Family] = [
         shapes.fan,
         lambda n: (n, 2 * n - 3),
         least=lambda: 2,
+        separator_size=lambda n: 2,
     ),
     Family(
         "lollipop",
@@ -151,6 +176,7 @@ _FAMILIES: list[Family] = [
         lambda n, k: (n, _pairs(_clique_size(n, k)) + n - _clique_size(n, k)),
         least=lambda k: k or 1,
         parameters={"k": Parameter(None)},
+        separator_size=lambda n, k: 1 if 3 * (_clique_size(n, k) - 1) <= 2 * n else None,
     ),
     Family(
         "weave",
@@ -159,6 +185,7 @@ _FAMILIES: list[Family] = [
         shapes.weave,
         lambda size: (9 * size + 2, 10 * size + 1),
         fit=lambda n: round((n - 2) / 9),
+        separator_size=lambda size: 2,
     ),
     Family(
         "spiral",
@@ -169,6 +196,7 @@ _FAMILIES: list[Family] = [
         least=lambda k: 3,
         parameters={"k": Parameter(3)},
         fit=lambda n, k: round((n - 4) / k),
+        separator_size=lambda size, k: k + 1,
     ),
     Family(
         "tree",
@@ -177,6 +205,7 @@ _FAMILIES: list[Family] = [
         random_graphs.tree,
         lambda n: (n, n - 1),
         random=True,
+        separator_size=lambda n: 1,
     ),
     Family(
         "regular",
@@ -208,6 +237,7 @@ _FAMILIES: list[Family] = [
         least=lambda k: k + 1,
         parameters={"k": Parameter(3)},
         random=True,
+        separator_size=lambda n, k: k + 1,
     ),
     Family(
         "dumbbell",
@@ -218,6 +248,50 @@ _FAMILIES: list[Family] = [
         least=lambda k: k + 6,
         parameters={"k": Parameter(4)},
         random=True,
+        separator_size=lambda n, k: k,
+    ),
+    Family(
+        "rows",
+        "rows:N,r=8",
+        "A grid whose r rows are parts, and a node joined to all of the first row.",
+        with_parts.rows,
+        lambda n, r: (n, 2 * (n - 1) - r),
+        least=lambda r: r + 1,
+        parameters={"r": Parameter(8)},
+        separator_size=lambda n, r: r + 1,
+    ),
+    Family(
+        "leaves",
+        "leaves:N",
+        "A complete binary tree, and a path through its leaves as the one part.",
+        with_parts.leaves,
+        lambda n: (n, n - 2 + (n + 1) // 2),
+        separator_size=lambda n: min(n, 4),  # Its treewidth is at most 3.
+    ),
+    Family(
+        "hubs",
+        "hubs:N",
+        "A path as the one part; its runs of four nodes join two hubs in turn.",
+        with_parts.hubs,
+        lambda n: (n, 2 * n - 4),
+        least=lambda: 3,
+        separator_size=lambda n: 3,
+    ),
+    Family(
+        "hub-torus",
+        "hub-torus:N",
+        "A 3×3 torus with long paths for edges, in 12 parts, and a hub in each face.",
+        with_parts.hub_torus,
+        lambda n: (n, 3 * n),
+        least=lambda: 36,
+    ),
+    Family(
+        "hard",
+        "hard:N",
+        "About √N paths as parts, under a binary tree: aggregation's hard case.",
+        with_parts.hard,
+        with_parts.hard_counts,
+        least=lambda: 7,
     ),
     _fixed(
         "les-miserables",
@@ -238,6 +312,23 @@ _FAMILIES: list[Family] = [
         parameters={"d": Parameter(6, 0, type=float)},
         random=True,
         input="trapezoids",
+    ),
+    _array("random:N", "An array of 0…N−1 in random order.", sequences.shuffled, random=True),
+    _array("sorted:N", "The array 0…N−1.", sequences.ascending),
+    _array("reversed:N", "The array N−1…0.", sequences.descending),
+    _array(
+        "few-values:N,k=4",
+        "An array of N random values from 0…k−1.",
+        sequences.few_values,
+        least=lambda k: 1,
+        parameters={"k": Parameter(4, most=10**18)},
+        random=True,
+    ),
+    _array(
+        "linked-list:N",
+        "An array of successors: one list in random order, whose last cell points to itself.",
+        sequences.linked_list,
+        random=True,
     ),
 ]
 

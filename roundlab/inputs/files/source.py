@@ -55,6 +55,11 @@ def quoted(value: object) -> str:
     return f"'{printable(text if len(text) <= 40 else text[:40] + '…')}'"
 
 
+def counted(count: int, noun: str) -> str:
+    """Write a count with its noun: `1 loop`, `1,200 loops`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 @dataclass
 class Source:
     """The text of an input, with ``\\n`` for line ends."""

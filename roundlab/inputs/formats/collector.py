@@ -27,10 +27,6 @@ _POSITION_NAMES = (
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 
 
-def wants_weights(source: Source) -> bool:
-    return (source.reading.weight or "").lower() != "none"
-
-
 def sounds_like_weight(name: str) -> bool:
     key = heading_key(name)
     return key == "weight" or key in _WEIGHT_NAMES
@@ -39,7 +35,7 @@ def sounds_like_weight(name: str) -> bool:
 def weight_name(source: Source, names: Collection[str], line: int | None = None) -> str | None:
     """Which of a file's columns or edge attributes holds the weights, if any."""
     wanted = source.reading.weight
-    if not wants_weights(source):
+    if not source.reading.wants_weights:
         return None
     if wanted in names:
         return wanted
@@ -113,7 +109,7 @@ class Collector:
 
     def weight(self, text: str, line: int) -> Number | None:
         """An edge's weight, which need not be a number if weights are not wanted."""
-        if not wants_weights(self.source):
+        if not self.source.reading.wants_weights:
             return None
         try:
             return self.number(text, line)
@@ -147,7 +143,7 @@ class Collector:
 
     def finish(self, labels: Sequence[Hashable] | None = None) -> EdgeArrays:
         weights = None
-        if wants_weights(self.source) and self._weights.count(None) < len(self._weights):
+        if self.source.reading.wants_weights and self._weights.count(None) < len(self._weights):
             weights = weight_array([1 if weight is None else weight for weight in self._weights])
         return EdgeArrays(
             range(1, self.n + 1) if labels is None else labels,
@@ -237,7 +233,7 @@ class NamedCollector:
         if not self._edges:
             return None
         name = weight_name(self.source, names)
-        if name is None and "label" in names and wants_weights(self.source):
+        if name is None and "label" in names and self.source.reading.wants_weights:
             self.source.note("read without weights; --weight label takes them from the labels")
         return name
 

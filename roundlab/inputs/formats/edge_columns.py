@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from roundlab.inputs.files.numbers import is_number
 from roundlab.inputs.files.sheet import MOST_TITLE_ROWS, Cells, Sheet, heading_key
 from roundlab.inputs.files.source import quoted
-from roundlab.inputs.formats.collector import sounds_like_weight, wants_weights, weight_name
+from roundlab.inputs.formats.collector import sounds_like_weight, weight_name
 from roundlab.text import listing
 
 _DIRECTED_PAIRS = (("origin", "destination"), ("origin", "dest"), ("tail", "head"))
@@ -63,7 +63,7 @@ def find_layout(sheet: Sheet, *, konect: bool) -> Layout:
         if layout.u == layout.v:
             raise source.error(None, "--columns names the same column twice")
     weight = source.reading.weight or "".join(wanted[2:])
-    if not wants_weights(source):
+    if not source.reading.wants_weights:
         return layout
     if weight and not (rows and rows[0][-1].startswith("{")):
         layout.weight = _column(sheet, layout, weight, width)

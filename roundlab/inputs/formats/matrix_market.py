@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source, quoted
-from roundlab.inputs.formats.collector import Collector, wants_weights
+from roundlab.inputs.formats.collector import Collector
 
 _BANNER = (
     ("matrix",),
@@ -72,7 +72,7 @@ def _banner(source: Source) -> list[str]:
     for word, allowed in zip(words[1:], _BANNER, strict=True):
         if word not in allowed:
             raise source.error(line, f"expected {' or '.join(allowed)}, found {quoted(word)}")
-    if words[3] == "complex" and wants_weights(source):
+    if words[3] == "complex" and source.reading.wants_weights:
         raise source.error(line, "complex entries cannot be weights; --weight none reads the edges")
     return words[2:]
 

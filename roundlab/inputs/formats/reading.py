@@ -8,13 +8,11 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from roundlab.inputs.edges import EdgeArrays, edge_keys
-from roundlab.inputs.files.source import Source, open_source, quoted
-from roundlab.inputs.formats.collector import wants_weights
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.source import open_source, quoted
 from roundlab.inputs.formats.detect import detect_format
 from roundlab.inputs.options import ReadOptions
+from roundlab.inputs.simplify import simplified
 from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -101,7 +99,7 @@ def read_edges(
         raise source.error(None, "the file is empty")
     format = chosen or detect_format(source)
     module, function = _READERS[format].split(".")
-    if wants_weights(source) and reading.weight and module in _UNNAMED_WEIGHTS:
+    if source.reading.wants_weights and reading.weight and module in _UNNAMED_WEIGHTS:
         source.note(f"--weight is ignored, since {format} has no named weights")
     if reading.columns and module != "edge_list":
         raise source.error(None, f"--columns is for edge tables, and this is read as {format}")
@@ -112,7 +110,12 @@ def read_edges(
             raise
         # METIS has no signature either: only its shape told it from an edge list.
         raise InputError(f"{error} (read as METIS; --format names another format)") from None
-    return _simplified(source, edges, parallel_edges), source.name, format, source.notes
+    edges, changes = simplified(
+        _without_useless_positions(edges), source.name, reading, parallel_edges
+    )
+    if edges.weights is not None and (edges.weights == 1).all():
+        edges = replace(edges, weights=None)
+    return edges, source.name, format, [*source.notes, *changes]
 
 
 def _known_format(name: str) -> str:
@@ -122,38 +125,10 @@ def _known_format(name: str) -> str:
     return format
 
 
-def _refuse_cancelling(source: Source, edges: EdgeArrays) -> None:
-    """A sum must not hide a negative weight from an algorithm that would refuse it."""
-    if edges.weights is None:
-        return
-    keys = edge_keys(edges.u, edges.v, len(edges.labels))
-    for i in np.flatnonzero((edges.weights < 0) & np.isin(keys, keys[edges.weights > 0]))[:1]:
-        u, v = (quoted(edges.labels[end[i]]) for end in (edges.u, edges.v))
-        cause = f"an edge between {u} and {v} has the negative weight {edges.weights[i]}"
-        raise source.error(None, f"{cause}, which adding it to its parallel edges would hide")
-
-
-def _simplified(source: Source, listed: EdgeArrays, rule: str) -> EdgeArrays:
-    reading = source.reading
-    if reading.directed or reading.undirected:
-        listed = replace(listed, directed=reading.directed)
-    if len(places := dict(listed.node_data.get("pos", {}))) > 1 == len(set(places.values())):
-        # Some writers put every node at the origin, which would be no use for drawing.
-        others = {name: data for name, data in listed.node_data.items() if name != "pos"}
-        listed = replace(listed, node_data=others)
-    loopless = listed.without_loops()
-    if rule == "sum":
-        _refuse_cancelling(source, loopless)
-    edges = loopless.merged(rule)
-    changes = []
-    if loops := len(listed.u) - len(loopless.u):
-        changes.append(f"dropped {loops:,} loop{'s' * (loops > 1)}")
-    if edges.weights is not None and (edges.weights == 1).all():
-        edges = replace(edges, weights=None)
-    if repeats := len(loopless.u) - len(edges.u):
-        how = ", keeping the least weight" if rule == "min" else ", adding the weights"
-        how = "" if edges.weights is None else how
-        changes.append(f"merged {repeats:,} parallel edge{'s' * (repeats > 1)}{how}")
-    if changes:
-        source.note(" and ".join(changes))
-    return edges
+def _without_useless_positions(edges: EdgeArrays) -> EdgeArrays:
+    """Some writers put every node at the origin, which would be no use for drawing."""
+    places = dict(edges.node_data.get("pos", {}))
+    if len(places) < 2 or len(set(places.values())) > 1:
+        return edges
+    others = {name: data for name, data in edges.node_data.items() if name != "pos"}
+    return replace(edges, node_data=others)

@@ -5,7 +5,7 @@ import pytest
 
 from roundlab import InputError
 from roundlab.inputs import measures
-from roundlab.inputs.graphs import load_graph
+from roundlab.inputs.graphs import GraphInput, load_graph
 from roundlab.inputs.options import ReadOptions
 from tests.roundlab.inputs.formats.helpers import edges_of, load
 
@@ -88,3 +88,30 @@ def test_the_graph_is_the_one_that_networkx_would_build(directed):
             [list(row.items()) for row in getattr(g, side).values()] for g in (graph, expected)
         ]
         assert lists[0] == lists[1]
+
+
+def test_a_networkx_graph_keeps_its_labels_and_attributes():
+    given = nx.DiGraph(title="mine")
+    given.add_nodes_from([((1, 2), {"colour": "red", "part": 0}), "alone", frozenset()])
+    given.add_edge((1, 2), frozenset(), weight=5, kind="road")
+    given.add_edge(frozenset(), (1, 2), weight=3)
+    loaded = GraphInput.from_networkx(given, name="mine:3")
+    assert nx.utils.graphs_equal(loaded.graph, given) and loaded.graph is not given
+    assert (loaded.n, loaded.m, loaded.parts, loaded.notes) == (3, 1, {(1, 2): 0}, [])
+    merged = loaded.largest_component().undirected
+    assert list(merged.edges(data=True)) == [((1, 2), frozenset(), {"weight": 3, "kind": "road"})]
+    assert (merged.nodes[1, 2]["colour"], merged.graph) == ("red", {"title": "mine"})
+
+
+def test_a_networkx_graph_is_made_simple_and_checked():
+    given = nx.MultiGraph([(0, 1, {"weight": 4}), (0, 1, {"weight": 2}), (1, 1)])
+    loaded = GraphInput.from_networkx(given, name="mine")
+    assert list(loaded.graph.edges(data="weight")) == [(0, 1, 2)] and given.size() == 3
+    assert "dropped 1 loop and merged 1 parallel edge" in loaded.notes[0]
+    odd = GraphInput.from_networkx(nx.Graph([(0, 1, {"weight": (1, 2)})]), name="mine")
+    assert odd.graph.edges[0, 1] == {"weight": (1, 2)}
+    assert GraphInput.from_networkx(nx.Graph(), name="mine").m == 0
+    with pytest.raises(InputError, match="mine: expected a NetworkX graph, not list"):
+        GraphInput.from_networkx([(0, 1)], name="mine")
+    with pytest.raises(InputError, match="--max-nodes"):
+        GraphInput.from_networkx(given, name="mine", reading=ReadOptions(max_nodes=1))

@@ -186,3 +186,50 @@ def test_a_sweep_needs_a_family_whose_size_is_open(family):
 def test_a_bad_spec_is_explained(spec, cause):
     with pytest.raises(InputError, match=cause):
         make_graph(spec)
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "outside", "diameter"),
+    [
+        ("fan", 4, 1, 2),
+        ("rows", 8, 1, 16),
+        ("leaves", 1, 100, 14),
+        ("ktree", 14, 0, 8),
+        ("hubs", 1, 2, 3),
+        ("hub-torus", 12, 9, 4),
+        ("hard", 14, 25, 10),
+    ],
+)
+def test_a_family_comes_with_connected_parts(name, count, outside, diameter):
+    for n in (1, 9, 38, 200):
+        loaded = load_graph(spec_for_size(name, n))
+        parts = nx.utils.groups(loaded.parts).values()
+        assert all(nx.is_connected(loaded.graph.subgraph(part)) for part in parts)
+        assert loaded.parts == nx.get_node_attributes(loaded.graph, "part")
+    assert (loaded.n, len(parts), loaded.n - len(loaded.parts)) == (200, count, outside)
+    assert nx.diameter(loaded.graph) <= diameter
+    assert nx.is_planar(loaded.graph) == (name in ("fan", "rows", "leaves", "hubs"))
+
+
+def has_balanced_separator(graph, size):
+    """By brute force: can `size` nodes part the rest into two sides of at most 2n/3?"""
+    for cut in combinations(graph, size):
+        sides = {0}
+        for component in nx.connected_components(nx.restricted_view(graph, cut, [])):
+            sides |= {side + len(component) for side in sides}
+        if any(3 * max(side, len(graph) - size - side) <= 2 * len(graph) for side in sides):
+            return True
+    return False
+
+
+@pytest.mark.parametrize("name", [name for name in SIZED if FAMILIES[name].separator_size])
+def test_a_separator_of_the_known_size_exists(name):
+    for n in (1, 2, 5, 11, 16, 20):
+        loaded = load_graph(spec_for_size({"rows": "rows,r=2"}.get(name, name), n))
+        assert has_balanced_separator(loaded.graph, loaded.separator_size)
+
+
+def test_no_separator_is_claimed_where_none_is_known():
+    assert not has_balanced_separator(make_graph("lollipop:12,k=10"), 1)
+    for spec in ("lollipop:12,k=10", "regular:12", "karate"):
+        assert load_graph(spec).separator_size is None
