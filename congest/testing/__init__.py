@@ -9,10 +9,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from congest.testing import checkers
-from congest.testing._check import Coverage, check
-from congest.testing._failure import Counterexample
-from congest.testing._harness import Harness
-from congest.testing._local import assert_local
+from congest.testing.checking import Coverage, check
+from congest.testing.failures import Counterexample
+from congest.testing.harness import Harness
+from congest.testing.locality.asserting import assert_local
 
 if TYPE_CHECKING:
     from congest.testing import strategies

@@ -15,7 +15,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from congest.records import Result
-from congest.testing._graphs import simple_graph
+from congest.testing.graphs import simple_graph
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -18,7 +18,7 @@ except ImportError as error:
         "drawing graphs needs Hypothesis: install roundlab[testing], or call check with examples=0"
     ) from error
 
-from congest.testing._graphs import numbered
+from congest.testing.graphs import numbered
 
 __all__ = [
     "connected_graphs",

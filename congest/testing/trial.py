@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from congest.errors import ProtocolError
 from congest.records import Result
 from congest.simulation import Simulation, run
-from congest.testing._cases import fresh
+from congest.testing.cases import fresh
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
-class Fault(NamedTuple):
+class Defect(NamedTuple):
     """``stage`` is run, verify, invariant or the name of a count that went over its ``limit``."""
 
     stage: str
@@ -34,8 +34,8 @@ class Fault(NamedTuple):
 
 
 class _Found(Exception):
-    def __init__(self, fault: Fault) -> None:
-        self.fault = fault
+    def __init__(self, defect: Defect) -> None:
+        self.defect = defect
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Trial:
     invariants: Sequence[Callable[[Any, Simulation], object]]
     bounds: Mapping[str, Any]
 
-    def fault(self, graph: nx.Graph[Any], options: Mapping[str, Any]) -> Fault | None:
+    def defect(self, graph: nx.Graph[Any], options: Mapping[str, Any]) -> Defect | None:
         """What goes wrong in this run, if anything. Mistakes in the options are raised."""
         limits = {name: b(graph) if callable(b) else b for name, b in self.bounds.items()}
         try:
@@ -55,15 +55,15 @@ class Trial:
             if self.verify is not None:
                 _require("verify", "", self.verify, graph.copy(), result)
         except _Found as found:
-            return found.fault
+            return found.defect
         except Exception as error:
             if not raised_in_run(error):
                 raise
-            return Fault("run", error, describe(error))
+            return Defect("run", error, describe(error))
         for name, limit in limits.items():
             if not (count := getattr(result.cost, name)) <= limit:
                 reason = f"{name} is {count}, over the bound of {limit}"
-                return Fault(name, AssertionError(reason), reason, limit)
+                return Defect(name, AssertionError(reason), reason, limit)
         return None
 
     def _run(self, graph: nx.Graph[Any], options: Mapping[str, Any]) -> Result:
@@ -89,7 +89,7 @@ def _require(stage: str, when: str, condition: Callable[..., object], *arguments
         # pytest.fail and a pytest.raises that saw nothing raise no Exception.
         if not isinstance(error, Exception) and type(error).__name__ != "Failed":
             raise
-        raise _Found(Fault(stage, error, f"{stage} failed{when}: {describe(error)}")) from None
+        raise _Found(Defect(stage, error, f"{stage} failed{when}: {describe(error)}")) from None
     if verdict is not None and not is_flag:  # A list of faults or a generator would count as true.
         raise TypeError(
             f"{stage} returned a {type(verdict).__name__}; it must assert, or return True or False"

@@ -8,10 +8,10 @@ from dataclasses import dataclass, fields
 from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
-from congest.engine import copy_if_possible
 from congest.faults import Faults
 from congest.settings import Settings
-from congest.testing._graphs import is_numbered, numbered, renamed
+from congest.testing.graphs import is_numbered, numbered, renamed
+from roundlab_core.copying import own_copy
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -52,9 +52,9 @@ def fresh(options: Mapping[str, Any]) -> dict[str, Any]:
     """Options that one run may change without the next run seeing it."""
     copied = dict(options)
     if isinstance(params := options.get("params"), Mapping):
-        copied["params"] = {name: copy_if_possible(value) for name, value in params.items()}
+        copied["params"] = {name: own_copy(value) for name, value in params.items()}
     if "faults" in options:
-        copied["faults"] = copy_if_possible(options["faults"])
+        copied["faults"] = own_copy(options["faults"])
     return copied
 
 

@@ -1,4 +1,4 @@
-"""The fresh process in which nodes are replayed: ``python -m congest.testing._replay FOLDER``.
+"""The fresh process in which nodes are replayed. It is run as a module, with a folder.
 
 It reads only the files that ``assert_local`` has just written for it.
 """
@@ -18,7 +18,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from congest.testing._diary import difference
+from congest.testing.locality.transcripts import difference
 
 SAME, BROKEN, DIFFERENT = 0, 1, 3
 
@@ -43,18 +43,20 @@ def _give_up(*details: object) -> None:
 
 
 def main(folder: Path, only: int | None) -> int:
-    sys.path[:], files, diaries, programs, patience = pickle.loads((folder / "job").read_bytes())
+    sys.path[:], files, transcripts, programs, time_allowed = pickle.loads(
+        (folder / "job").read_bytes()
+    )
     sys.meta_path.append(_FromFiles(files))
-    diaries = pickle.loads(diaries)
+    transcripts = pickle.loads(transcripts)
     # Last, so that classes sent by value get the attributes they had before any run.
     protocol, params = pickle.loads(programs)
 
     def replay(index: int) -> int:
-        run, diary = diaries[index]
+        run, transcript = transcripts[index]
         if hasattr(signal, "alarm"):
             signal.signal(signal.SIGALRM, _give_up)
-            signal.alarm(patience)
-        found = difference(protocol, params[run], diary)
+            signal.alarm(time_allowed)
+        found = difference(protocol, params[run], transcript)
         if found is None:
             return SAME
         (folder / "difference").write_text(f"{index}\n{found}", "utf-8", "backslashreplace")
@@ -62,7 +64,7 @@ def main(folder: Path, only: int | None) -> int:
 
     if only is not None:
         return replay(only)
-    for index in range(len(diaries)):  # Each in a process of its own, or they would share too.
+    for index in range(len(transcripts)):  # Each in a process of its own, or they would share too.
         if not hasattr(os, "fork"):
             status = subprocess.call([*sys.orig_argv, str(index)])
         elif child := os.fork():

@@ -52,7 +52,7 @@ def counterexample(
     return failure
 
 
-class Speller:
+class SourceWriter:
     """Writes values as Python source that is valid in the frame that called the kit."""
 
     def __init__(self, caller: FrameType, positional: tuple[str, ...]) -> None:
@@ -72,7 +72,7 @@ class Speller:
     def argument(self, name: str, value: Any) -> str:
         """The value; failing that, the argument as the caller typed it."""
         try:
-            return self._spell(value)
+            return self._source(value)
         except (LookupError, RecursionError):
             if name in self._typed:
                 return self._typed[name]
@@ -87,7 +87,7 @@ class Speller:
                 texts.append(f"{name}={self.argument(name, value)}")
                 continue
             try:
-                texts.append(f"{name}={self._spell(value)}")
+                texts.append(f"{name}={self._source(value)}")
             except (LookupError, RecursionError):
                 texts.append(f"{name}=({self.argument(name, given[name])})(graph)")
         return ", ".join(texts)
@@ -107,23 +107,23 @@ class Speller:
     def _data(self, value: Any) -> str:
         return self.argument("graph_data", value)
 
-    def _spell(self, value: Any) -> str:
-        kind, spell = type(value), self._spell
+    def _source(self, value: Any) -> str:
+        kind, source = type(value), self._source
         if kind is float and value - value != 0:
             return f"float('{value}')"
         if value is None or kind in (bool, int, float, str, bytes, range):
             return repr(value)
         if kind is dict:
-            return "{" + ", ".join(f"{spell(k)}: {spell(v)}" for k, v in value.items()) + "}"
+            return "{" + ", ".join(f"{source(k)}: {source(v)}" for k, v in value.items()) + "}"
         if kind is tuple:
-            return f"({', '.join(map(spell, value))}{',' * (len(value) == 1)})"
+            return f"({', '.join(map(source, value))}{',' * (len(value) == 1)})"
         if kind in (list, set, frozenset):
-            items = f"[{', '.join(map(spell, value))}]"
+            items = f"[{', '.join(map(source, value))}]"
             return items if kind is list else f"{kind.__name__}({items})"
         if kind in (Fraction, Decimal):
             return f"{self._by_name(kind)}('{value}')"
         if kind.__module__ == "numpy" and getattr(value, "shape", None) == ():
-            return spell(value.item())
+            return source(value.item())
         if isinstance(value, enum.Enum) and value.name in kind.__members__:
             return f"{self._by_name(kind)}.{value.name}"
         if kind is functools.partial:
@@ -135,8 +135,8 @@ class Speller:
         return self._by_name(value)
 
     def _call(self, function: Any, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> str:
-        named = (f"{name}={self._spell(value)}" for name, value in keywords.items())
-        return f"{self._by_name(function)}({', '.join([*map(self._spell, args), *named])})"
+        named = (f"{name}={self._source(value)}" for name, value in keywords.items())
+        return f"{self._by_name(function)}({', '.join([*map(self._source, args), *named])})"
 
     def _by_name(self, value: Any) -> str:
         module, name = getattr(value, "__module__", None), getattr(value, "__name__", "")

@@ -10,7 +10,7 @@ from types import GeneratorType
 from typing import Any, NamedTuple
 
 from congest.node import FOR_MAIL, Node, Protocol, Wait
-from congest.testing._harness import Harness, outbox
+from congest.testing.harness import Harness, outbox
 
 
 class Step(NamedTuple):
@@ -19,11 +19,11 @@ class Step(NamedTuple):
     round: int
     neighbors: tuple[int, ...]
     inbox: dict[int, Any]
-    deed: str
+    action: str
 
 
 @dataclass
-class Diary:
+class Transcript:
     """One node's part in a run. ``start`` holds the arguments of its ``Harness``."""
 
     start: dict[str, Any]
@@ -50,15 +50,15 @@ def recorded(protocol: Callable[..., Any], steps: Callable[[Node], list[Step]]) 
                 request = inner.send(inbox)
                 then = _waiting(request)
             except StopIteration as halt:
-                then = f"returns {spelled(halt.value)}"
+                then = f"returns {as_text(halt.value)}"
                 return halt.value
             except Exception as error:
                 then = f"raises {type(error).__name__}"
                 raise
             finally:
                 sent = outbox(node)
-                deed = f"sends {spelled(sent) if sent else 'nothing'} and {then}"
-                log.append(Step(node.round, node.neighbors, seen, deed))
+                action = f"sends {as_text(sent) if sent else 'nothing'} and {then}"
+                log.append(Step(node.round, node.neighbors, seen, action))
             inbox = yield request
 
     return recording
@@ -70,15 +70,17 @@ def _waiting(request: object) -> str:
     return f"waits until round {request.until}"
 
 
-def difference(protocol: Callable[..., Any], params: Any, diary: Diary) -> str | None:
-    """Replay a node alone, and say where it first acts otherwise than in its diary."""
+def difference(protocol: Callable[..., Any], params: Any, transcript: Transcript) -> str | None:
+    """Replay a node alone, and say where it first acts otherwise than in its transcript."""
     log: list[Step] = []
     harness = None
-    for turn, step in enumerate(diary.steps):
+    for turn, step in enumerate(transcript.steps):
         try:
             if harness is None:
-                harness = Harness(recorded(protocol, lambda _: log), params=params, **diary.start)
-                harness._weights.update(diary.later_weights)
+                harness = Harness(
+                    recorded(protocol, lambda _: log), params=params, **transcript.start
+                )
+                harness._weights.update(transcript.later_weights)
             else:
                 harness._sleep_through(step.round - 1)
                 harness._node._connect(step.neighbors)
@@ -86,11 +88,11 @@ def difference(protocol: Callable[..., Any], params: Any, diary: Diary) -> str |
         except Exception:
             if len(log) <= turn:
                 raise
-        if log[turn].deed != step.deed:
+        if log[turn].action != step.action:
             when = f"after round {step.round}" if step.round else "at the start"
-            return f"{when} it {_cut(step.deed)};\n  alone it {_cut(log[turn].deed)}"
-    if harness and diary.output not in (None, alone := spelled(harness.output)):
-        return f"its output ends as {_cut(str(diary.output))};\n  alone as {_cut(alone)}"
+            return f"{when} it {_cut(step.action)};\n  alone it {_cut(log[turn].action)}"
+    if harness and transcript.output not in (None, alone := as_text(harness.output)):
+        return f"its output ends as {_cut(str(transcript.output))};\n  alone as {_cut(alone)}"
     return None
 
 
@@ -98,7 +100,7 @@ def _cut(text: str) -> str:
     return text if len(text) <= 300 else f"{text[:200]} … {text[-90:]}"
 
 
-def spelled(value: Any, within: tuple[int, ...] = ()) -> str:
+def as_text(value: Any, within: tuple[int, ...] = ()) -> str:
     """The contents of a value as text that is the same in every process."""
     if type(value) is int:
         return repr(value) if value.bit_length() < 4096 else hex(value)
@@ -110,7 +112,7 @@ def spelled(value: Any, within: tuple[int, ...] = ()) -> str:
         return str(value.__qualname__)
 
     def part(item: Any) -> str:
-        return spelled(item, (*within, id(value)))
+        return as_text(item, (*within, id(value)))
 
     if isinstance(value, Mapping):
         return "{" + ", ".join(sorted(f"{part(k)}: {part(v)}" for k, v in value.items())) + "}"

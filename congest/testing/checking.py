@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from congest.errors import RoundLimitExceeded
 from congest.records import Result
 from congest.simulation import Simulation
-from congest.testing._cases import ID_ORDERS, Case, Variations, check_option_names, named_nodes
-from congest.testing._failure import Speller, counterexample
-from congest.testing._graphs import awkward_graphs, belongs, simple_graph, small_graphs
-from congest.testing._shrink import shrink
-from congest.testing._trial import Fault, Trial, from_users_code
+from congest.testing.cases import ID_ORDERS, Case, Variations, check_option_names, named_nodes
+from congest.testing.failures import SourceWriter, counterexample
+from congest.testing.graphs import awkward_graphs, belongs, simple_graph, small_graphs
+from congest.testing.shrinking import shrink
+from congest.testing.trial import Defect, Trial, from_users_code
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -112,17 +112,17 @@ def check(
         return Coverage(search.runs, search.largest)
     if family or where is not None:  # Else a smaller graph might not be a fair input.
         found = search.shrunk(found)
-    case, settled, fault = found
-    speller = Speller(sys._getframe(1), ("protocol", "verify"))
-    line = speller.line(case.graph, *_statements(speller, trial, found, options))
-    cause = from_users_code(fault.error)
-    raise counterexample(protocol, case.graph, settled, fault.reason, line) from cause
+    case, settled, defect = found
+    writer = SourceWriter(sys._getframe(1), ("protocol", "verify"))
+    line = writer.line(case.graph, *_statements(writer, trial, found, options))
+    cause = from_users_code(defect.error)
+    raise counterexample(protocol, case.graph, settled, defect.reason, line) from cause
 
 
 class _Finding(NamedTuple):
     case: Case
     options: dict[str, Any]
-    fault: Fault
+    defect: Defect
 
 
 @dataclass
@@ -163,7 +163,7 @@ class _Search:
         def fails(drawn: tuple[Any, int]) -> bool:
             for graph in self._fitting(drawn[:1]):
                 found = self._try(self.variations.one_of(graph, drawn[1]))
-                if found and (not findings or found.fault.kind == findings[0].fault.kind):
+                if found and (not findings or found.defect.kind == findings[0].defect.kind):
                     findings.append(found)
                     return True
             return False
@@ -190,13 +190,13 @@ class _Search:
         return findings[-1]
 
     def shrunk(self, found: _Finding) -> _Finding:
-        runaway = isinstance(found.fault.error, RoundLimitExceeded)
+        runaway = isinstance(found.defect.error, RoundLimitExceeded)
 
         def fails(case: Case) -> bool:
             # Waiting out the default limit on every candidate would take minutes.
-            hasty = {"max_rounds": 200 + 20 * len(case.graph)} if runaway else {}
-            fault = self.trial.fault(case.graph, hasty | case.options(self.options))
-            return fault is not None and fault.kind == found.fault.kind
+            round_limit = {"max_rounds": 200 + 20 * len(case.graph)} if runaway else {}
+            defect = self.trial.defect(case.graph, round_limit | case.options(self.options))
+            return defect is not None and defect.kind == found.defect.kind
 
         weights, name = self.variations.weights, self.variations.weight
         case = shrink(
@@ -230,31 +230,31 @@ class _Search:
         self.runs += 1
         self.largest = max(self.largest, len(case.graph))
         options = case.options(self.options)
-        fault = self.trial.fault(case.graph, options)
-        return fault and _Finding(case, options, fault)
+        defect = self.trial.defect(case.graph, options)
+        return defect and _Finding(case, options, defect)
 
 
 def _statements(
-    speller: Speller, trial: Trial, found: _Finding, given: Mapping[str, Any]
+    writer: SourceWriter, trial: Trial, found: _Finding, given: Mapping[str, Any]
 ) -> list[str]:
     """Code that runs the failing case on ``graph`` and fails as it did."""
-    protocol = speller.argument("protocol", trial.protocol)
-    fault = found.fault
-    if fault.stage == "invariant":
+    protocol = writer.argument("protocol", trial.protocol)
+    defect = found.defect
+    if defect.stage == "invariant":
         pinned = {"ids": "ordered", "seeds": [found.case.seed], **found.options}
         del pinned["seed"]
-        options = speller.options({**pinned, "invariants": trial.invariants}, given)
+        options = writer.options({**pinned, "invariants": trial.invariants}, given)
         return [f"congest.testing.check({protocol}, graphs=[graph], {options})"]
     statements = [
-        f"result = congest.run({protocol}, graph, {speller.options(found.options, given)})"
+        f"result = congest.run({protocol}, graph, {writer.options(found.options, given)})"
     ]
-    if fault.stage == "verify":
-        verify = speller.argument("verify", trial.verify)
+    if defect.stage == "verify":
+        verify = writer.argument("verify", trial.verify)
         call = f"({verify})(graph, result)" if " " in verify else f"{verify}(graph, result)"
-        returned = str(fault.error).startswith("it returned")
+        returned = str(defect.error).startswith("it returned")
         statements.append(f"assert {call}" if returned else call)
-    elif fault.stage != "run":
-        statements.append(f"assert result.cost.{fault.stage} <= {fault.limit}")
+    elif defect.stage != "run":
+        statements.append(f"assert result.cost.{defect.stage} <= {defect.limit}")
     return statements
 
 

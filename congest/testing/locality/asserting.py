@@ -17,12 +17,12 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import TYPE_CHECKING, Any
 
-from congest.engine import copy_if_possible
 from congest.node import Node
 from congest.simulation import run
-from congest.testing._cases import check_option_names, fresh, named_nodes, options_for
-from congest.testing._diary import Diary, Step, recorded, spelled
-from congest.testing._failure import Speller, counterexample
+from congest.testing.cases import check_option_names, fresh, named_nodes, options_for
+from congest.testing.failures import SourceWriter, counterexample
+from congest.testing.locality.transcripts import Step, Transcript, as_text, recorded
+from roundlab_core.copying import own_copy
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -56,14 +56,14 @@ def assert_local(
     if found is not None:
         index, reason = found
         failing, settled = runs[index]
-        speller = Speller(sys._getframe(1), ("protocol", "graph"))
-        arguments = [speller.argument("protocol", protocol), "graph"]
-        arguments += filter(None, [speller.options(settled, options)])
+        writer = SourceWriter(sys._getframe(1), ("protocol", "graph"))
+        arguments = [writer.argument("protocol", protocol), "graph"]
+        arguments += filter(None, [writer.options(settled, options)])
         line = f"congest.testing.assert_local({', '.join(arguments)})"
         if reason is _HOLDS_THE_GRAPH:  # A copy of the graph would not be the one it holds.
-            line = speller.line(None, f"graph = {speller.argument('graph', graph)}", line)
+            line = writer.line(None, f"graph = {writer.argument('graph', graph)}", line)
         else:
-            line = speller.line(failing, line)
+            line = writer.line(failing, line)
         raise counterexample(protocol, failing, settled, reason, line)
 
 
@@ -113,26 +113,26 @@ def _global_names(code: CodeType) -> set[str]:
 
 def _acting_otherwise_alone(protocol: Callable[..., Any], runs: Runs) -> tuple[int, str] | None:
     programs = _pickled((protocol, [options.get("params") for _, options in runs]))
-    diaries: list[tuple[int, Diary]] = []
+    transcripts: list[tuple[int, Transcript]] = []
     remarks = []
     started = time.monotonic()
     for index, (graph, options) in enumerate(runs):
-        first: list[Diary] = []
-        second: list[Diary] = []
+        first: list[Transcript] = []
+        second: list[Transcript] = []
         rounds = _record(protocol, graph, options, first)
         # What an earlier run left in a closure can make a cheat look like a constant. Other IDs
         # make it stale. The protocol need not work with them: it must only fail locally.
         others = {"ids": _other_ids(graph), "max_rounds": 2 * rounds + 10, "on_round": None}
         with contextlib.suppress(Exception):
             _record(protocol, graph, options | others, second)
-        diaries += [(index, diary) for diary in first + second]
+        transcripts += [(index, transcript) for transcript in first + second]
         remarks += [""] * len(first) + [f" with the IDs {others['ids']}"[:200]] * len(second)
-    found = _replay(diaries, programs, patience=20 + int(20 * (time.monotonic() - started)))
+    found = _replay(transcripts, programs, time_allowed=20 + int(20 * (time.monotonic() - started)))
     if found is None:
         return None
     position, difference = found
-    index, diary = diaries[position]
-    who = f"node {diary.start['id']} acts otherwise when replayed alone{remarks[position]}"
+    index, transcript = transcripts[position]
+    who = f"node {transcript.start['id']} acts otherwise when replayed alone{remarks[position]}"
     return index, f"{who}:\n  {difference}\n{_CAUSES}"
 
 
@@ -147,16 +147,16 @@ def _record(
     protocol: Callable[..., Any],
     graph: nx.Graph[Any],
     options: Mapping[str, Any],
-    diaries: list[Diary],
+    transcripts: list[Transcript],
 ) -> int:
-    """Run, adding each node's diary to the list. Returns the rounds taken."""
+    """Run, adding each node's transcript to the list. Returns the rounds taken."""
     nodes: list[Node] = []
 
-    def open_diary(node: Node) -> list[Step]:
+    def open_transcript(node: Node) -> list[Step]:
         start = {name: getattr(node, name) for name in ("id", "n", "id_bits", "bandwidth")}
         start |= {name: options[name] for name in ("seed", "model") if name in options}
         start["neighbors"] = {other: node.weight(other) for other in node.neighbors}
-        start["input"] = copy_if_possible(node.input)
+        start["input"] = own_copy(node.input)
         start["peers"] = node.peers
         weights = {}
         if options.get("faults"):  # Any other node may become a neighbour.
@@ -164,12 +164,12 @@ def _record(
             start["peers"] = tuple(engine.order)
             weights = {other: engine.network.weight(node.id, other) for other in engine.order}
         nodes.append(node)
-        diaries.append(Diary(start, weights))
-        return diaries[-1].steps
+        transcripts.append(Transcript(start, weights))
+        return transcripts[-1].steps
 
-    result = run(recorded(protocol, open_diary), graph, **fresh(options))
-    for node, diary in zip(nodes, diaries, strict=True):
-        diary.output = spelled(node.output)
+    result = run(recorded(protocol, open_transcript), graph, **fresh(options))
+    for node, transcript in zip(nodes, transcripts, strict=True):
+        transcript.output = as_text(node.output)
     return result.cost.rounds
 
 
@@ -185,23 +185,23 @@ def _pickled(value: object) -> bytes:
 
 
 def _replay(
-    diaries: list[tuple[int, Diary]], programs: bytes, *, patience: int
+    transcripts: list[tuple[int, Transcript]], programs: bytes, *, time_allowed: int
 ) -> tuple[int, str] | None:
-    """The position of the first diary that its node does not live up to, and how."""
+    """The position of the first transcript that its node does not live up to, and how."""
     files = {
         name: getattr(module, "__file__", None)
         for name, module in list(sys.modules.items())
         if type(module) is ModuleType and ({"__file__", "__path__"} & vars(module).keys())
     }
-    root = str(Path(__file__).parents[2])
+    root = str(Path(__file__).parents[3])
     paths = os.pathsep.join(filter(None, [root, os.environ.get("PYTHONPATH")]))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "job").write_bytes(
-            pickle.dumps((sys.path, files, _pickled(diaries), programs, patience))
+            pickle.dumps((sys.path, files, _pickled(transcripts), programs, time_allowed))
         )
         process = subprocess.run(
-            [sys.executable, "-P", "-m", "congest.testing._replay", name],
+            [sys.executable, "-P", "-m", "congest.testing.locality.replay", name],
             env={**os.environ, _REPLAYING: "1", "PYTHONPATH": paths},
             stdin=subprocess.DEVNULL,
             capture_output=True,

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from congest.testing._cases import Case, in_id_order
-from congest.testing._graphs import is_numbered
+from congest.testing.cases import Case, in_id_order
+from congest.testing.graphs import is_numbered
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _BUDGET = 400_000  # Nodes and edges, summed over the candidates that are run.
-_SEEDS_FOR_LUCK = 60  # Tried on each candidate once a failure that depends on the seed is stuck.
+_OTHER_SEEDS = 60  # Tried on each candidate once a failure that depends on the seed is stuck.
 
 
 def shrink(
@@ -44,7 +44,7 @@ def shrink(
     def by_chance(case: Case) -> bool:
         return reseed and not all(fails(replace(case, seed=seed)) for seed in range(4))
 
-    while smaller := step(case, 0) or (by_chance(case) and step(case, _SEEDS_FOR_LUCK)):
+    while smaller := step(case, 0) or (by_chance(case) and step(case, _OTHER_SEEDS)):
         case = smaller
     lower_seeds = range(min(case.seed, 20) if reseed else 0)
     return next(filter(fails, (replace(case, seed=seed) for seed in lower_seeds)), case)

@@ -1,0 +1,1 @@
+"""Finding information that reaches a node by another way than messages."""
