@@ -16,12 +16,15 @@ from tqdm import tqdm
 from roundlab import __version__
 from roundlab.bounds import Bound
 from roundlab.inputs.options import ReadOptions
-from roundlab.sweeps import cluster, grid, pool, shipping, store
-from roundlab.sweeps.plan import Named, Plan, Run
-from roundlab.sweeps.result import SweepResult, write_reports
-from roundlab.sweeps.rows import flatten, write_csv
-from roundlab.sweeps.series import Question, require_names
-from roundlab.sweeps.worker import Outcome, Task
+from roundlab.sweeps import shipping
+from roundlab.sweeps.judging.series import Question, require_names
+from roundlab.sweeps.planning import grid
+from roundlab.sweeps.planning.plan import Named, Plan, Run
+from roundlab.sweeps.reporting.result import SweepResult, write_reports
+from roundlab.sweeps.running import cluster, pool
+from roundlab.sweeps.running.worker import Outcome, Task
+from roundlab.sweeps.storing import folder as store
+from roundlab.sweeps.storing.rows import flatten, write_csv
 from roundlab_core.errors import InputError
 
 Place = str | os.PathLike[str]

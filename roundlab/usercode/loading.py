@@ -21,6 +21,15 @@ def load_function(spec: str) -> Function:
     return _function_in(vars(_run_file(Path(file))), name, printable(file))
 
 
+def load_object(spec: str) -> Any:
+    """Whatever ``file.py:name`` names, such as a function or an experiment."""
+    file, _, name = spec.rpartition(":")
+    if not file or not name.isidentifier():
+        file, name = spec.rstrip(":"), ""
+    namespace = vars(_run_file(Path(file)))
+    return namespace[name] if name in namespace else _function_in(namespace, name, printable(file))
+
+
 def function_beside(function: Function, name: str | None) -> Function | None:
     """The function of that name, if one is given, in the file of another."""
     if name is None:

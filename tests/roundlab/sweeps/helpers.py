@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from roundlab.sweeps import store
+from roundlab.sweeps.storing import folder as store
 
 PROTOCOLS = Path(__file__).with_name("protocols.py")
 SAMPLE = Path(__file__).with_name("version1")

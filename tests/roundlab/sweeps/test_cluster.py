@@ -100,7 +100,7 @@ def test_a_worker_killed_on_the_way_loses_no_run(cluster, tmp_path):
 
 
 def test_no_scheduler_at_the_address(tmp_path, monkeypatch):
-    monkeypatch.setattr("roundlab.sweeps.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("roundlab.sweeps.running.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"

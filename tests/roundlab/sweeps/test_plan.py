@@ -7,7 +7,8 @@ import pytest
 
 import roundlab
 from algorithms import InputError
-from roundlab.sweeps import grid, shipping, sweep
+from roundlab.sweeps import shipping, sweep
+from roundlab.sweeps.planning import grid
 from tests.roundlab.sweeps import protocols
 from tests.roundlab.sweeps.helpers import function
 

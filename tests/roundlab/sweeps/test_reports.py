@@ -7,10 +7,10 @@ import pytest
 from algorithms import InputError
 from roundlab.bounds import Bound
 from roundlab.sweeps import SweepResult
-from roundlab.sweeps.plot import draw
-from roundlab.sweeps.result import write_reports
-from roundlab.sweeps.rows import write_csv
-from roundlab.sweeps.series import Question
+from roundlab.sweeps.judging.series import Question
+from roundlab.sweeps.reporting.plot import draw
+from roundlab.sweeps.reporting.result import write_reports
+from roundlab.sweeps.storing.rows import write_csv
 from tests.roundlab.sweeps.helpers import invented
 
 ODD = "=<b>$\\frac$\x1b[2J名"

@@ -5,7 +5,7 @@ import pytest
 from algorithms import InputError
 from roundlab.bounds import Bound
 from roundlab.sweeps import SweepResult
-from roundlab.sweeps.series import Question
+from roundlab.sweeps.judging.series import Question
 from tests.roundlab.sweeps.helpers import invented
 
 SIZES = (64, 128, 256, 512, 1024)

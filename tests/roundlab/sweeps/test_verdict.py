@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from roundlab.bounds import Bound
-from roundlab.sweeps.fitting import Means, exponent, growth_classes
-from roundlab.sweeps.verdict import judge
+from roundlab.sweeps.judging.fitting import Means, exponent, growth_classes
+from roundlab.sweeps.judging.verdict import judge
 
 SIZES = [2.0**k for k in range(6, 15)]
 LADDER = {"log n": "log n", "log² n": "log^2 n", "√n": "sqrt n", "n": "n", "n log n": "n log n"}

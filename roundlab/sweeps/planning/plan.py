@@ -22,7 +22,8 @@ from roundlab.inputs.families import is_family, parse_spec, spec_for_size
 from roundlab.inputs.graphs import load_graph
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions
 from roundlab.runner import Request, find_algorithm
-from roundlab.sweeps import grid, shipping
+from roundlab.sweeps import shipping
+from roundlab.sweeps.planning import grid
 from roundlab.text import printable
 from roundlab.usercode.loading import load_function
 from roundlab_core.errors import InputError

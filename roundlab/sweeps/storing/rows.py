@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from roundlab.output import replacing
-from roundlab.sweeps.store import Record
+from roundlab.sweeps.storing.folder import Record
 from roundlab.text import printable
 
 _FIRST = ("run", "algorithm", "family", "input", "seed")

@@ -18,7 +18,7 @@ from typing import Any
 
 from multiprocessing_logging import MultiProcessingHandler
 
-from roundlab.sweeps.worker import Outcome, Task, Worker, portable, serve, wait_for
+from roundlab.sweeps.running.worker import Outcome, Task, Worker, portable, serve, wait_for
 from roundlab.text import listing, printable
 from roundlab_core.errors import InputError
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from roundlab.output import replacing
-from roundlab.sweeps import summary
-from roundlab.sweeps.rows import flatten
-from roundlab.sweeps.series import Question, Series, analyse
-from roundlab.sweeps.store import VERSION, Record
-from roundlab.sweeps.verdict import Verdict
+from roundlab.sweeps.judging.series import Question, Series, analyse
+from roundlab.sweeps.judging.verdict import Verdict
+from roundlab.sweeps.reporting import summary
+from roundlab.sweeps.storing.folder import VERSION, Record
+from roundlab.sweeps.storing.rows import flatten
 from roundlab.text import printable
 from roundlab_core.errors import InputError
 
@@ -58,7 +58,7 @@ class SweepResult(list[dict[str, Any]]):
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the measurements and the bound, as PNG, SVG or PDF by the path's suffix."""
-        from roundlab.sweeps.plot import draw, image
+        from roundlab.sweeps.reporting.plot import draw, image
 
         kind = Path(path).suffix.lower()[1:]
         if kind not in ("png", "svg", "pdf"):
@@ -71,8 +71,8 @@ class SweepResult(list[dict[str, Any]]):
 
 
 def write_reports(result: SweepResult, folder: Path) -> None:
-    from roundlab.sweeps.page import page
-    from roundlab.sweeps.plot import draw, image
+    from roundlab.sweeps.reporting.page import page
+    from roundlab.sweeps.reporting.plot import draw, image
 
     figure = draw(result.series)
     svg = image(figure, "svg")

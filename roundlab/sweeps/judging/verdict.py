@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from roundlab.sweeps.fitting import Means, Vector, with_lower_term
+from roundlab.sweeps.judging.fitting import Means, Vector, with_lower_term
 
 Verdict = Literal["consistent", "exceeds", "inconclusive"]
 

@@ -19,7 +19,7 @@ from collections.abc import Callable, Mapping, Sequence
 from multiprocessing.connection import Connection, wait
 from typing import Any, NamedTuple
 
-from roundlab.sweeps.measure import measure
+from roundlab.sweeps.running.measure import measure
 
 Outcome = dict[str, Any]
 

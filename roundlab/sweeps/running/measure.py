@@ -19,7 +19,7 @@ from roundlab_core.errors import InputError
 
 _LONGEST_ERROR = 2000
 _OUR_FOLDER = re.compile(
-    re.escape(f"{Path(__file__).parents[2]}{os.sep}") + r"(?=(?:algorithms|congest|pram)\W)"
+    re.escape(f"{Path(__file__).parents[3]}{os.sep}") + r"(?=(?:algorithms|congest|pram)\W)"
 )
 _log = logging.getLogger("roundlab.sweep")
 

@@ -6,8 +6,8 @@ import base64
 from collections.abc import Sequence
 from html import escape
 
-from roundlab.sweeps import summary
-from roundlab.sweeps.series import Series
+from roundlab.sweeps.judging.series import Series
+from roundlab.sweeps.reporting import summary
 from roundlab.text import printable
 
 _FAILURES_SHOWN = 200

@@ -21,9 +21,9 @@ from pathlib import Path
 from typing import Any
 
 from roundlab import __version__
-from roundlab.sweeps.plan import Plan
-from roundlab.sweeps.pool import Log
-from roundlab.sweeps.worker import Outcome, Task, Worker, serve, wait_for
+from roundlab.sweeps.planning.plan import Plan
+from roundlab.sweeps.running.pool import Log
+from roundlab.sweeps.running.worker import Outcome, Task, Worker, serve, wait_for
 from roundlab.text import printable
 from roundlab_core.errors import InputError
 

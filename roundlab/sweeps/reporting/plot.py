@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from roundlab.sweeps.series import Series
-from roundlab.sweeps.summary import number
+from roundlab.sweeps.judging.series import Series
+from roundlab.sweeps.reporting.summary import number
 from roundlab.text import shortened
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")

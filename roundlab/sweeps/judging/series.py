@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from roundlab.bounds import Bound
-from roundlab.sweeps import fitting
-from roundlab.sweeps.fitting import GrowthClass, Means, Slope
-from roundlab.sweeps.rows import variables
-from roundlab.sweeps.store import Record
-from roundlab.sweeps.verdict import Finding, Verdict, judge, too_few
+from roundlab.sweeps.judging import fitting
+from roundlab.sweeps.judging.fitting import GrowthClass, Means, Slope
+from roundlab.sweeps.judging.verdict import Finding, Verdict, judge, too_few
+from roundlab.sweeps.storing.folder import Record
+from roundlab.sweeps.storing.rows import variables
 from roundlab.text import listing, printable
 from roundlab_core.errors import InputError
 

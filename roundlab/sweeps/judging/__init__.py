@@ -1,0 +1,1 @@
+"""Judging: from rows to series, and from a series to its verdict on a bound."""

@@ -1,0 +1,1 @@
+"""Planning: from what the user asked for to a numbered list of runs."""

@@ -1,0 +1,1 @@
+"""Storing: the rows of a sweep, and the folder that keeps them."""
