@@ -9,8 +9,10 @@ from roundlab_core.errors import InputError
 from roundlab_core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from roundlab.experiment import Experiment
     from roundlab.inputs.families import make_graph
     from roundlab.inputs.formats import read_graph
+    from roundlab.runner import Report, run
     from roundlab.sweeps import load_sweep, sweep
     from roundlab.traces import read_trace, trace
     from roundlab.viewer import view
@@ -18,17 +20,23 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Experiment",
     "InputError",
+    "Report",
     "load_sweep",
     "make_graph",
     "read_graph",
     "read_trace",
+    "run",
     "sweep",
     "trace",
     "view",
 ]
 
 _MODULES = {
+    "Experiment": "experiment",
+    "Report": "runner",
+    "run": "runner",
     "load_sweep": "sweeps",
     "make_graph": "inputs.families",
     "read_graph": "inputs.formats",

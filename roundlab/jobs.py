@@ -48,9 +48,9 @@ class Answer:
 
     output: Mapping[str, Any]
     """Ready for JSON, with node labels as strings."""
-    cost: Mapping[str, Any]
+    cost: Mapping[str, Any] = field(default_factory=dict)
     """Flat, numbers only (None for an unlimited bandwidth)."""
-    summary: Sequence[tuple[str, str]]
+    summary: Sequence[tuple[str, str]] = ()
     """The answer for people, as (heading, text) lines."""
     phases: Sequence[Mapping[str, Any]] = ()
     """Parents first, each with ``name`` (``outer/inner``) and its share of the cost."""
@@ -59,6 +59,8 @@ class Answer:
     drawing: Callable[[], GraphDrawing | TrapezoidDrawing] | None = None
     measures: Mapping[str, float] = field(default_factory=dict)
     """Numbers besides the cost that a sweep may measure or bound by, such as ``size``."""
+    caveats: Sequence[str] = ()
+    """Reasons why the cost may not have been earned. With one, no bound is called consistent."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ class CongestJob:
     answer: Callable[[congest.Result], Answer]
     options: Mapping[str, Any] = field(default_factory=dict)
     """Keywords for ``congest.run``: seed, inputs, params and so on."""
+    told: Mapping[str, Any] = field(default_factory=dict)
+    """What the algorithm is given for free: its parameters, and the nodes' ``inputs``."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,8 @@ class PramJob:
     answer: Callable[[pram.Machine, Any], Answer]
     options: Mapping[str, Any] = field(default_factory=dict)
     """Keywords for ``pram.Machine``: model, processors, seed."""
+    told: Mapping[str, Any] = field(default_factory=dict)
+    """What the algorithm is given for free: its parameters, and the nodes' ``inputs``."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,22 @@ class DirectJob:
     """Keywords for ``compute``."""
     accepts: Sequence[str] = ()
     """The runtime options that ``compute`` takes as keywords too, such as ``bandwidth``."""
+    told: Mapping[str, Any] = field(default_factory=dict)
+    """What the algorithm is given for free: its parameters, and the nodes' ``inputs``."""
 
 
 Job = CongestJob | PramJob | DirectJob
+
+
+def run_job(job: Job) -> Answer:
+    """Run a job straight through, unobserved."""
+    if isinstance(job, CongestJob):
+        import congest
+
+        return job.answer(congest.run(job.protocol, job.graph, **job.options))
+    if isinstance(job, PramJob):
+        import pram
+
+        machine = pram.Machine(**job.options)
+        return job.answer(machine, job.program(machine))
+    return job.answer(job.compute(**job.options))

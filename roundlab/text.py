@@ -1,6 +1,11 @@
-"""Text for terminals."""
+"""Text for terminals, and values typed at them."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from roundlab_core.errors import InputError
 
 
 def printable(value: object) -> str:
@@ -37,3 +42,31 @@ def table(rows: Sequence[Sequence[object]]) -> str:
         "  ".join(f"{c:{a}{w}}" for c, a, w in zip(row, aligns, widths, strict=True)).rstrip()
         for row in cells
     )
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun: ``1 node``, ``1,200 nodes``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def texts(labels: Iterable[object]) -> list[str]:
+    """Node labels as JSON holds them."""
+    return [str(label) for label in labels]
+
+
+def parse_value(text: str) -> Any:
+    """A value written as in JSON, or True, False or None. Anything else is the text itself."""
+    constants = {"True": True, "False": False, "None": None}
+    try:
+        return constants[text] if text in constants else json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Put a place, such as the input's name, before any complaint raised in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,42 +1,74 @@
-"""The separator, disjoint paths and subgraph aggregation in the table."""
+"""The entry for the distributed vertex separator."""
 
-from fractions import Fraction
-from functools import partial
-from typing import Any
+from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
+from roundlab.catalog.aggregate import SA_ROUND
 from roundlab.catalog.entry import Algorithm, Option, positive_integer
-from roundlab.jobs import Job
+from roundlab.jobs import Answer, GraphDrawing, Job
+from roundlab.text import counted, listing, texts
 
+if TYPE_CHECKING:
+    import congest
+    from roundlab.inputs.graphs import GraphInput
 
-def _fraction(text: str) -> float:
-    numerator, slash, denominator = text.partition("/")
-    return float(Fraction(int(numerator), int(denominator))) if slash else float(text)
-
-
-def _prepare(name: str, /, instance: Any, seed: int, **options: Any) -> Job:
-    from roundlab.catalog.separator_jobs import JOBS
-
-    return JOBS[name](instance, seed, **options)
-
-
-_SEARCH = Option(
+SEARCH = Option(
     "search",
     "Find paths and cuts by sweeps, by segments, or by changing over when a sweep runs long.",
     default="auto",
     choices=("auto", "sweep", "segments"),
 )
-
-_SA_ROUND = "(sqrt(n) * log(n) + D)"
 _ITERATIONS = "K * log(n) / max(epsilon, 1 / n)"
 _SEPARATOR_SA = f"{_ITERATIONS} * K^2 * (K^2 * log(n) + length) * log(n)"
-_PATHS_SA = "(paths + 1)^4 * log(n)^2"
 
-ENTRIES: tuple[Algorithm, ...] = (
+
+def _fraction(text: str) -> float:
+    from fractions import Fraction
+
+    numerator, slash, denominator = text.partition("/")
+    return float(Fraction(int(numerator), int(denominator))) if slash else float(text)
+
+
+def _prepare(instance: GraphInput, seed: int, *, alpha: float | None, **given: Any) -> Job:
+    from algorithms.separator import Separation, separator_protocol
+    from algorithms.separator.api import separator_options
+    from algorithms.separator.rules import side_limit
+    from congest.testing import checkers
+    from roundlab.experiment import Experiment, bind
+
+    graph, alpha = instance.undirected, 2 / 3 if alpha is None else alpha
+    options = separator_options(graph, instance.name, alpha=alpha, **given)
+    balance, limit = alpha + given["epsilon"], side_limit(len(graph), alpha, given["epsilon"])
+
+    def describe(result: congest.Result) -> Answer:
+        found = Separation.from_result(result)
+        z, a, b = ([v for v in graph if v in side] for side in (found.separator, found.a, found.b))
+        return Answer(
+            output={"separator": texts(z), "a": texts(a), "b": texts(b)},
+            summary=[
+                ("separator", f"{counted(len(z), 'node')}: {listing(z)}"),
+                ("sides", f"{len(a):,} and {len(b):,} nodes, of at most {limit:,}"),
+            ],
+            check=lambda: checkers.separator(graph, result, alpha=balance),
+            drawing=lambda: GraphDrawing(graph, {"separator": z, "side A": a, "side B": b}),
+            measures={
+                "size": len(z),
+                "balance": max(len(a), len(b)) / len(graph),
+                "K": given["k"] or len(z),
+                "length": result.cost.counters.get("path_length", 0),
+            },
+        )
+
+    return bind(Experiment(separator_protocol, **options), instance, seed, describe)
+
+
+ENTRIES = (
     Algorithm(
         "separator",
         "A small balanced vertex separator, by disjoint paths and contraction.",
         "congest",
-        partial(_prepare, "separator"),
+        _prepare,
         options=(
             Option(
                 "alpha",
@@ -63,41 +95,8 @@ ENTRIES: tuple[Algorithm, ...] = (
                 default="fast",
                 choices=("fast", "thesis"),
             ),
-            _SEARCH,
+            SEARCH,
         ),
-        bounds={"rounds": f"{_SEPARATOR_SA} * {_SA_ROUND}", "sa_rounds": _SEPARATOR_SA},
-    ),
-    Algorithm(
-        "disjoint-paths",
-        "The most vertex-disjoint paths between two nodes, and a smallest cut.",
-        "congest",
-        partial(_prepare, "disjoint-paths"),
-        options=(
-            Option("source", "Where the paths start. By default the first node.", metavar="NODE"),
-            Option(
-                "target",
-                "Where they end. By default the node farthest from the source; "
-                "on a weave or a spiral, its other end.",
-                metavar="NODE",
-            ),
-            _SEARCH,
-        ),
-        bounds={"rounds": f"{_PATHS_SA} * {_SA_ROUND}", "sa_rounds": _PATHS_SA},
-    ),
-    Algorithm(
-        "aggregate",
-        "Subgraph aggregation: each connected part combines its nodes' values.",
-        "congest",
-        partial(_prepare, "aggregate"),
-        options=(
-            Option(
-                "parts",
-                "A table with the columns node, part and value. By default random parts and "
-                "values; on a fan, its path.",
-                metavar="FILE",
-            ),
-            Option("op", "How to combine.", default="sum", choices=("sum", "min", "max")),
-        ),
-        bounds={"rounds": f"words * {_SA_ROUND}"},
+        bounds={"rounds": f"{_SEPARATOR_SA} * {SA_ROUND}", "sa_rounds": _SEPARATOR_SA},
     ),
 )

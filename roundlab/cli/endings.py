@@ -15,11 +15,14 @@ import typer
 from roundlab.catalog.entry import flag_for
 from roundlab.text import printable
 from roundlab_core.errors import InputError
+from roundlab_core.timeouts import Timeout
 
 FAULT, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 _ROOT = Path(__file__).parents[2]
-_BENCH = tuple(f"{_ROOT / package}{os.sep}" for package in ("roundlab", "congest", "pram"))
+_BENCH = tuple(
+    f"{_ROOT / package}{os.sep}" for package in ("roundlab", "roundlab_core", "congest", "pram")
+)
 
 
 def complain(text: str) -> None:
@@ -28,6 +31,7 @@ def complain(text: str) -> None:
 
 
 def warn(text: str) -> None:
+    """Write a warning to standard error."""
     complain(f"warning: {text}")
 
 
@@ -45,14 +49,16 @@ def ending_well(command: Callable[..., None]) -> Callable[..., None]:
                 command(**arguments)
             finally:
                 sys.stdout.flush()
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as interrupt:
+            for note in getattr(interrupt, "__notes__", ()):  # Where the run stood.
+                complain(note)
             raise typer.Exit(INTERRUPTED) from None
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             raise typer.Exit(PIPE_CLOSED) from None
         except (typer.Exit, typer.Abort, typer.BadParameter):
             raise
-        except (Exception, SystemExit) as error:  # A user's sys.exit(0) is no answer.
+        except (Exception, SystemExit, Timeout) as error:  # A user's sys.exit(0) is no answer.
             status, message = explain(error)
             complain(message)
             raise typer.Exit(status) from None
@@ -66,7 +72,9 @@ def _refuse_empty(command: Callable[..., None], arguments: dict[str, Any]) -> No
         value = arguments.get(name)
         if value == "" or (isinstance(value, list | tuple) and "" in value):
             is_flag = parameter.kind is parameter.KEYWORD_ONLY
-            raise InputError(f"{flag_for(name) if is_flag else name.upper()} is empty")
+            raise InputError(
+                f"{flag_for(name.removeprefix('flag_')) if is_flag else name.upper()} is empty"
+            )
 
 
 def briefly(error: BaseException) -> str:
@@ -78,7 +86,7 @@ def explain(error: BaseException) -> tuple[int, str]:
     """The exit status and the message for an error."""
     if isinstance(error, InputError):
         return BAD_INPUT, f"error: {error}"
-    if _is_from_a_runtime(error):
+    if isinstance(error, Timeout) or _is_from_a_runtime(error):
         return FAULT, briefly(error)
     if isinstance(error, MemoryError):
         return FAULT, "error: out of memory"

@@ -51,9 +51,13 @@ def _details(entry: Algorithm) -> str:
     if entry.options:
         parts.append(table([(option.flag, option.described) for option in entry.options]))
     if entry.bounds:
-        rows = [(metric, f"O({bound})") for metric, bound in entry.bounds.items()]
+        rows = [(metric, _with_notation(bound)) for metric, bound in entry.bounds.items()]
         parts.append("Claimed bounds:\n" + table(rows))
     return "\n\n".join(parts)
+
+
+def _with_notation(bound: str) -> str:
+    return bound if bound.startswith(("O(", "Ω(", "Θ(", "Omega(", "Theta(")) else f"O({bound})"
 
 
 def _as_dict(entry: Algorithm) -> dict[str, Any]:

@@ -10,7 +10,6 @@
 import dataclasses
 import functools
 import inspect
-import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Annotated, Any
 
@@ -21,11 +20,16 @@ from roundlab.catalog.entry import Option, flag_for
 from roundlab.catalog.runtime import RUNTIME_OPTIONS
 from roundlab.catalog.user import USER_OPTIONS
 from roundlab.inputs.options import ReadOptions
-from roundlab.text import printable
+from roundlab.text import parse_value, printable
 from roundlab_core.errors import InputError
+
+_PREFIX = "flag_"  # Keeps the flag --input apart from the argument INPUT.
+_YOUR_OWN = "Your own algorithm"
+_BUNDLED = "Options of bundled algorithms (`roundlab list NAME` explains each)"
 
 
 def algorithm_names(incomplete: str) -> list[str]:
+    """Complete an algorithm's name for the shell."""
     return [name for name in ALGORITHMS if name.startswith(incomplete)]
 
 
@@ -33,23 +37,54 @@ AlgorithmArgument = Annotated[
     str,
     typer.Argument(
         metavar="ALGORITHM",
-        help="A name from `roundlab list`, or file.py:function.",
+        help="A name from `roundlab list`, or file.py:name of a function or an experiment.",
         autocompletion=algorithm_names,
     ),
 ]
 InputArgument = Annotated[
     str,
-    typer.Argument(metavar="INPUT", help="A file, - for standard input, or a family: grid:8x32."),
+    typer.Argument(
+        metavar="INPUT",
+        help="A family (grid:8x32), a file (- for standard input), or a size of its own family.",
+    ),
 ]
 SeedFlag = Annotated[int, typer.Option("--seed", metavar="N", help="Fixes all that is random.")]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 ParamFlag = Annotated[
     list[str] | None,
-    typer.Option("--param", metavar="NAME=VALUE", help="A keyword for your own function."),
+    typer.Option(
+        "--param",
+        metavar="NAME=VALUE",
+        help="A keyword for your own function.",
+        rich_help_panel=_YOUR_OWN,
+    ),
+]
+SkipLocalityFlag = Annotated[
+    bool,
+    typer.Option(
+        "--skip-locality",
+        help="Do not test whether the nodes share a global.",
+        rich_help_panel=_YOUR_OWN,
+    ),
+]
+TimeoutFlag = Annotated[
+    float | None,
+    typer.Option("--timeout", metavar="SECONDS", help="Stop then, and say where the run stood."),
 ]
 LargestComponentFlag = Annotated[
-    bool, typer.Option("--largest-component", help="Keep only the graph's largest component.")
+    bool,
+    typer.Option(
+        "--largest-component",
+        help="Keep only the graph's largest component.",
+        rich_help_panel="Reading the input",
+    ),
 ]
+
+
+def require_seconds(timeout: float | None) -> None:
+    """Refuse a ``--timeout`` that is not a positive number."""
+    if timeout is not None and not timeout > 0:
+        raise InputError(f"--timeout must be a positive number of seconds, not {timeout:g}")
 
 
 def parse_params(settings: Sequence[str] | None) -> dict[str, Any]:
@@ -65,15 +100,6 @@ def parse_params(settings: Sequence[str] | None) -> dict[str, Any]:
     return params
 
 
-def parse_value(text: str) -> Any:
-    """A value written as in JSON, or True, False or None. Anything else is the text itself."""
-    constants = {"True": True, "False": False, "None": None}
-    try:
-        return constants[text] if text in constants else json.loads(text)
-    except (ValueError, RecursionError):
-        return text
-
-
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Replace the parameters ``options``, ``runtime`` and ``reading`` by their flags."""
     own = dict(inspect.signature(command, eval_str=True).parameters)
@@ -83,8 +109,10 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
         for name, group in groups.items():
-            values = {flag.name: arguments.pop(flag.name) for flag in group}
-            given = {key: v for key, v in values.items() if v is not None and v is not False}
+            values = {flag.name.removeprefix(_PREFIX): arguments.pop(flag.name) for flag in group}
+            given = {
+                key: v for key, v in values.items() if v not in (None, [], ()) and v is not False
+            }
             arguments[name] = ReadOptions(**given) if name == "reading" else given
         command(**arguments)
 
@@ -97,29 +125,41 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
 def _flag(name: str, kind: Any, default: object, **details: Any) -> inspect.Parameter:
     annotation = Annotated[kind, typer.Option(flag_for(name), **details)]
     keyword = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(name, keyword, default=default, annotation=annotation)
+    return inspect.Parameter(_PREFIX + name, keyword, default=default, annotation=annotation)
 
 
 def _table_flags(owners: Mapping[str, Iterable[Option]], panel: str) -> list[inspect.Parameter]:
-    """One flag per option name, with the help of each of its owners."""
-    meanings: dict[str, dict[str, list[str]]] = {}
-    samples: dict[str, list[Option]] = {}
+    """One flag per option name, whichever of the owners have it."""
+    by_name: dict[str, dict[str, Option]] = {}
     for owner, options in owners.items():
         for option in options:
-            meanings.setdefault(option.name, {}).setdefault(option.described, []).append(owner)
-            samples.setdefault(option.name, []).append(option)
-    return [
-        _flag(
-            name,
-            bool if first.parse is bool else str | None,
-            False if first.parse is bool else None,
-            metavar="NAME" if first.choices else first.metavar,
-            help=" ".join(f"[{', '.join(who)}] {text}" for text, who in meanings[name].items()),
-            autocompletion=_completer([c for option in (first, *rest) for c in option.choices]),
-            rich_help_panel=panel,
-        )
-        for name, (first, *rest) in samples.items()
-    ]
+            by_name.setdefault(option.name, {})[owner] = option
+    return [_table_flag(name, options, panel) for name, options in by_name.items()]
+
+
+def _table_flag(name: str, by_owner: Mapping[str, Option], panel: str) -> inspect.Parameter:
+    options = list(by_owner.values())
+    first = options[0]
+    is_switch = first.parse is bool
+    return _flag(
+        name,
+        bool if is_switch else list[str] | None if first.repeatable else str | None,
+        False if is_switch else None,
+        metavar="NAME" if first.choices else first.metavar,
+        help=_help(by_owner),
+        autocompletion=_completer([choice for option in options for choice in option.choices]),
+        rich_help_panel=first.panel or (_YOUR_OWN if first in USER_OPTIONS else panel),
+    )
+
+
+def _help(by_owner: Mapping[str, Option]) -> str:
+    """A bundled algorithm's options are explained by ``roundlab list``, which keeps this short."""
+    first = next(iter(by_owner.values()))
+    if first in USER_OPTIONS or first.panel:
+        return first.described
+    if all(owner in ALGORITHMS for owner in by_owner):
+        return ", ".join(by_owner)
+    return " ".join(f"[{owner}] {option.described}" for owner, option in by_owner.items())
 
 
 def _completer(choices: Sequence[str]) -> Callable[[str], list[str]] | None:
@@ -131,12 +171,12 @@ def _completer(choices: Sequence[str]) -> Callable[[str], list[str]] | None:
 
 def _algorithm_flags() -> list[inspect.Parameter]:
     owners = {name: entry.options for name, entry in ALGORITHMS.items()}
-    return _table_flags({**owners, "your own": USER_OPTIONS}, "Options of the algorithms")
+    return _table_flags({"your own": USER_OPTIONS, **owners}, _BUNDLED)
 
 
 def _runtime_flags() -> list[inspect.Parameter]:
     owners = {machine.upper(): options for machine, options in RUNTIME_OPTIONS.items()}
-    return _table_flags(owners, "Options of the machines")
+    return _table_flags(owners, "The machine")
 
 
 def _reading_flags() -> list[inspect.Parameter]:

@@ -22,6 +22,7 @@ class Progress:
 
 @contextmanager
 def progress(text: str) -> Iterator[Progress]:
+    """Show the line while the block runs."""
     state, done = Progress(text), threading.Event()
     if not sys.stderr.isatty():
         yield state

@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout, suppress
 from functools import partial
 from typing import Annotated, Any
@@ -20,17 +20,21 @@ from roundlab.cli.options import (
     LargestComponentFlag,
     ParamFlag,
     SeedFlag,
+    SkipLocalityFlag,
+    TimeoutFlag,
     parse_params,
+    require_seconds,
     with_flags,
 )
 from roundlab.cli.progress import progress
-from roundlab.cli.summary import summary
 from roundlab.drawing import check_plot_path, draw
 from roundlab.inputs.options import ReadOptions
-from roundlab.runner import Report, Request, execute, prepare, run_job
+from roundlab.jobs import Answer, Job
+from roundlab.runner import Prepared, Report, Request, execute, prepare, rehearse, run_job
 from roundlab.text import printable
 from roundlab.traces import Selection, check_trace_path, record_job
 from roundlab_core.errors import InputError
+from roundlab_core.timeouts import time_limit
 
 
 def _writing(flag: str, metavar: str, help: str) -> Any:
@@ -44,7 +48,9 @@ def command(
     *,
     seed: SeedFlag = 0,
     as_json: JsonFlag = False,
+    timeout: TimeoutFlag = None,
     param: ParamFlag = None,
+    skip_locality: SkipLocalityFlag = False,
     largest_component: LargestComponentFlag = False,
     plot: Annotated[
         str | None, _writing("--plot", "FILE", "Draw the answer, as .png, .svg or .pdf.")
@@ -68,6 +74,7 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Run an algorithm, check its answer and show what it cost."""
+    require_seconds(timeout)
     selection = Selection.of(trace_rounds, trace_phases, trace_nodes)
     if selection and trace is None:
         raise InputError("--trace-rounds, --trace-phases and --trace-nodes need --trace FILE")
@@ -75,12 +82,20 @@ def command(
         if path is not None:
             check(path)
             for read in (input, *options.values()):
-                _refuse_overwriting(read, path)
+                _refuse_overwriting(str(read), path)
     params = parse_params(param)
     request = Request(algorithm, input, seed, options, params, runtime, reading, largest_component)
     with _printing_to_stderr() if as_json else nullcontext():
-        report = _run(request, trace, selection)
-    print(json.dumps(report.as_dict(), allow_nan=False) if as_json else summary(report))
+        prepared, caveats = _prepare(request, plot, locality=not skip_locality)
+        run: Any = run_job
+        if trace is not None:
+            run = partial(
+                record_job, path=trace, title=prepared.title, selection=selection, warn=warn
+            )
+        report = _run(prepared, run, timeout, caveats)
+    for caveat in report.caveats[len(caveats) :]:
+        warn(caveat)
+    print(json.dumps(report.as_dict(), allow_nan=False) if as_json else report)
     if plot is not None:
         _plot(report, plot)
     if report.verified is False:
@@ -103,20 +118,33 @@ def _refuse_overwriting(input: str, path: str) -> None:
         raise InputError(f"{printable(path)} is the input, and would be overwritten")
 
 
-def _run(request: Request, trace: str | None, selection: Selection) -> Report:
+def _prepare(
+    request: Request, plot: str | None, *, locality: bool
+) -> tuple[Prepared, Sequence[str]]:
+    """The job, and the caveats of its rehearsal. All that can be said before the run is said."""
     with progress("reading"):
         prepared = prepare(request)
+    algorithm = prepared.algorithm
+    if plot is not None and algorithm.experiment and algorithm.machine != "congest":
+        raise InputError(f"--plot: the answer of {prepared.title} has no picture")
     for note in prepared.instance.notes:
         complain(note)
-    run = (
-        run_job
-        if trace is None
-        else partial(record_job, path=trace, title=prepared.title, selection=selection, warn=warn)
-    )
+    rehearsal = rehearse(prepared, locality=locality)
+    for caveat in rehearsal.caveats:
+        warn(caveat)
+    for note in rehearsal.notes:
+        complain(note)
+    return prepared, rehearsal.caveats
+
+
+def _run(
+    prepared: Prepared, run: Callable[[Job], Answer], timeout: float | None, caveats: Sequence[str]
+) -> Report:
+    request = prepared.request
     try:
-        with progress("running") as line:
+        with progress("running") as line, time_limit(timeout):
             counting = line.counting(prepared.algorithm.machine)
-            return execute(prepared, run=run, on_progress=counting)
+            return execute(prepared, run=run, on_progress=counting, caveats=caveats)
     except (InputError, OSError, MemoryError):
         raise
     except Exception as error:

@@ -10,12 +10,24 @@ import pytest
 import congest
 from algorithms import InputError
 from congest.testing import assert_local
-from roundlab.catalog import ALGORITHMS, classic
+from roundlab.catalog import ALGORITHMS
 from roundlab.jobs import CongestJob
 from roundlab.runner import Request, execute, prepare
 from tests.reference import shared_file
 
-NAMES = [entry.name for entry in classic.ENTRIES]
+NAMES = [
+    "bfs",
+    "flood-max",
+    "lcr",
+    "hirschberg-sinclair",
+    "mis",
+    "coloring",
+    "cole-vishkin",
+    "matching",
+    "bellman-ford",
+    "apsp",
+    "mst",
+]
 RINGS_ONLY = ("lcr", "hirschberg-sinclair")
 
 

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import congest
-from roundlab.catalog.separator_jobs import check_paths
+from roundlab.catalog.disjoint_paths import check_paths
 from roundlab.runner import Request, prepare
 from tests.command import roundlab
 

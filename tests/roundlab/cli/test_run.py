@@ -107,6 +107,7 @@ def test_json_of_a_users_protocol():
         "algorithm": "my.py:bfs", "seed": 3, "n": 5, "m": 4, "phases": [], "measures": {},
         "cost": {"rounds": 5, "messages": 8, "bits": 14, "max_message_bits": 3, "bandwidth": 32},
         "output": {"values": {"0": 4, "1": 3, "2": 2, "3": 1, "4": 0}}, "verified": None,
+        "told": {"start": 4},
     }  # fmt: skip
 
 
@@ -247,11 +248,12 @@ def start(*arguments):
     )
 
 
-def test_ctrl_c_ends_quietly():
+def test_ctrl_c_says_where_the_run_stood():
     with start("my.py:endless", "path:1", "--max-rounds", "inf") as process:
         process.stdout.readline()
         process.send_signal(signal.SIGINT)
-        assert (process.stderr.read(), process.wait()) == (b"", 130)
+        said = process.stderr.read()
+    assert process.wait() == 130 and said.startswith(b"stopped ") and b"Traceback" not in said
 
 
 def test_a_closed_pipe_ends_quietly():

@@ -1,0 +1,90 @@
+"""What a function's parameters say about it: the machine it runs on, and the input it takes."""
+
+import inspect
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from roundlab.experiment.calling import Function, is_async
+from roundlab.text import printable
+from roundlab_core.errors import InputError
+
+Machine = Literal["congest", "pram", "sequential"]
+InputKind = Literal["graph", "array", "trapezoids", "size"]
+
+CORNERS = ("a", "b", "c", "d")
+"""The four arrays of a trapezoid diagram."""
+ARCS = ("tails", "heads", "offsets", "weights")
+"""The arrays in which a graph is laid out in shared memory."""
+
+
+@dataclass(frozen=True)
+class Signature:
+    """How a function is to be called."""
+
+    machine: Machine
+    input: InputKind
+    on_arrays: bool = False
+    """Whether it is a protocol for the array engine."""
+    wanted: tuple[str, ...] = ()
+    """The parameters of a PRAM program or sequential function that are parts of its input."""
+
+
+def signature_of(function: Function, name: str, given: Collection[str] | None = ()) -> Signature:
+    """Read a function's parameters.
+
+    ``given`` are those that get their values elsewhere, or None if only a run can tell.
+    """
+    if is_async(function):
+        raise InputError(f"{printable(name)} is an `async def`; write a plain `def`, with `yield`")
+    parameters = inspect.signature(function).parameters
+    first = next(iter(parameters), None)
+    if inspect.isgeneratorfunction(function) or first in ("node", "nodes"):
+        return Signature("congest", "graph", on_arrays=first == "nodes")
+    machine: Machine = "pram" if first in ("m", "machine") else "sequential"
+    names = [key for key in list(parameters)[machine == "pram" :] if key not in (given or ())]
+    required = [key for key in names if _is_required(parameters[key])]
+
+    def taking(kind: InputKind, *parts: str) -> Signature:
+        wanted = tuple(key for key in names if key in (*parts, "n", "seed"))
+        return Signature(machine, kind, wanted=wanted)
+
+    if {"tails", "heads"} <= {*required}:
+        return taking("graph", "graph", *ARCS)
+    if "graph" in names:
+        return taking("graph", "graph")
+    if {*CORNERS} <= {*names}:
+        return taking("trapezoids", *CORNERS)
+    if "values" in required:
+        return taking("array", "values")
+    if "n" in (given or ()) and "n" in parameters:
+        raise InputError(f"--param n: the n of {printable(name)} is the size of its input")
+    if given is not None and "n" not in names and required[:1] not in ([], ["seed"]):
+        return taking("array", required[0])  # Nothing else can be its input.
+    return taking("size")
+
+
+def _is_required(parameter: inspect.Parameter) -> bool:
+    is_variadic = parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    return parameter.default is parameter.empty and not is_variadic
+
+
+def require_callable(
+    function: Function, name: str, signature: Signature, keywords: Collection[str]
+) -> None:
+    """Refuse, before the run, a function that cannot take its input and these keywords."""
+    parameters = inspect.signature(function)
+    leading = [] if signature.machine == "sequential" else ["the node or machine"]
+    try:
+        parameters.bind(*leading, **dict.fromkeys([*signature.wanted, *keywords]))
+    except TypeError as error:
+        raise InputError(
+            f"cannot call {printable(name)}{printable(parameters)}: {printable(error)}; "
+            "give its parameters as --param NAME=VALUE, or as an experiment's params"
+        ) from None
+
+
+def defaults_of(function: Function) -> dict[str, Any]:
+    """The default value of each parameter that has one."""
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name: p.default for p in parameters if p.default is not p.empty}

@@ -1,0 +1,173 @@
+"""Trying a user's algorithm on a small input before the real run.
+
+It finds mistakes in an experiment before any long work, and tests a protocol for locality: nodes
+that share a global can pass news in no rounds, and their count is not earned.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import io
+import itertools
+import time
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from roundlab.jobs import Answer, CongestJob, run_job
+from roundlab.runner.instances import is_size
+from roundlab.runner.preparing import Prepared, prepare
+from roundlab.text import listing, printable
+from roundlab_core.errors import InputError
+from roundlab_core.timeouts import Timeout, time_limit
+
+_SMALL = 16
+_SECONDS = 2.0
+_FACTS = ("n", "m", "D", "degree")
+
+
+class Rehearsal(NamedTuple):
+    """What a rehearsal found."""
+
+    caveats: tuple[str, ...] = ()
+    """Reasons why the real run's cost may not be earned."""
+    notes: tuple[str, ...] = ()
+    """Remarks for standard error."""
+
+
+def rehearse(prepared: Prepared, *, locality: bool = True) -> Rehearsal:
+    """Try a user's algorithm on a small input. Call this before the real run.
+
+    Raises InputError for a mistake in ``measure`` or ``bounds``. The algorithm's own faults are
+    left for the real run to show.
+    """
+    experiment = prepared.algorithm.experiment
+    if experiment is None:
+        return Rehearsal()
+    has_claims = experiment.measure is not None or bool(experiment.bounds)
+    locality = (
+        hasattr(__import__("congest.testing").testing, "examine_locality")
+        and locality
+        and isinstance(prepared.job, CongestJob)
+    )
+    small = _smaller(prepared) if has_claims or locality else None
+    # Locality comes first: a run may fill a shared global, and so hide that it is written.
+    found = _test_locality(prepared, small) if locality else Rehearsal()
+    if has_claims and small is not None:
+        _try_claims(small)
+    return found
+
+
+def _smaller(prepared: Prepared) -> Prepared | None:
+    """The same request on a small input of the same kind, if there is one."""
+    request = prepared.request
+    for spec in [request.input] if prepared.instance.n <= 2 * _SMALL else _small_inputs(prepared):
+        with contextlib.suppress(InputError), _silence():
+            return prepare(dataclasses.replace(request, input=spec), prepared.algorithm)
+    return None
+
+
+def _small_inputs(prepared: Prepared) -> Iterator[Any]:
+    from roundlab.inputs.families import is_family, spec_for_size
+
+    spec = prepared.request.input
+    if isinstance(spec, str) and not is_size(spec) and is_family(spec):
+        with contextlib.suppress(InputError):
+            yield spec_for_size(spec.partition(":")[0], _SMALL)
+    yield str(_SMALL)
+    if hasattr(prepared.instance, "edge_arrays"):
+        yield _neighborhood(prepared.instance.undirected, ())
+
+
+def _neighborhood(graph: Any, centres: Collection[Any]) -> Any:
+    """A small connected piece of the graph, around the first of the centres or of its nodes."""
+    import networkx as nx
+
+    first = next(itertools.chain(centres, graph))
+    near = {first, *(v for _, v in itertools.islice(nx.bfs_edges(graph, first), _SMALL - 1))}
+    piece: nx.Graph[Any] = nx.Graph()
+    piece.add_nodes_from((v, data) for v, data in graph.nodes(data=True) if v in near)
+    piece.add_edges_from(edge for edge in graph.edges(piece, data=True) if edge[1] in near)
+    return piece
+
+
+def _test_locality(prepared: Prepared, small: Prepared | None) -> Rehearsal:
+    from congest.testing import examine_locality
+
+    end, reason = time.monotonic() + _SECONDS, ""
+    for job in _locality_jobs(prepared, small):
+        if (left := end - time.monotonic()) <= 0:
+            break
+        found = examine_locality(job.protocol, job.graph, timeout=left, **job.options)
+        if found.verdict == "leaks":
+            return Rehearsal(caveats=(f"the protocol is not local: {found.reason}",))
+        if found.verdict == "local":
+            return Rehearsal()
+        reason = found.reason.partition("\n")[0]
+    return Rehearsal(notes=(f"could not test whether the nodes share memory: {reason}",))
+
+
+def _locality_jobs(prepared: Prepared, small: Prepared | None) -> Iterator[CongestJob]:
+    """Ever larger runs, since a protocol may work only on the input that it was written for."""
+    job = prepared.job
+    assert isinstance(job, CongestJob)
+    if small is not None and isinstance(small.job, CongestJob):
+        yield small.job
+    if prepared.instance.n > 2 * _SMALL:
+        inputs = job.options.get("inputs") or {}
+        piece = _neighborhood(job.graph, [label for label in inputs if inputs[label] is True])
+        options = {k: v for k, v in job.options.items() if k not in ("faults", "ids", "ports")}
+        options["inputs"] = {label: inputs[label] for label in piece if label in inputs}
+        yield dataclasses.replace(job, graph=piece, options=options)
+        yield job
+
+
+def _try_claims(small: Prepared) -> None:
+    try:
+        with time_limit(_SECONDS), _silence():
+            answer = run_job(small.job)
+            if answer.check is not None:
+                answer.check()
+    except InputError as error:
+        # A measure may name a node that the small input lacks; that is no mistake.
+        is_certain = isinstance(error.__cause__, NameError | TypeError | AttributeError | None)
+        if is_certain and str(error).startswith(("measure", "verify")):
+            raise
+    except Timeout as timeout:
+        if timeout.seconds != _SECONDS:  # The limit of whoever called us.
+            raise
+    except (Exception, SystemExit):
+        pass
+    else:
+        require_known_names(small, answer)
+
+
+def require_known_names(prepared: Prepared, answer: Answer) -> None:
+    """Refuse an experiment's bound on, or in terms of, something that its runs do not have."""
+    from roundlab.bounds import Bound
+
+    metrics: Mapping[str, Any] = {**answer.cost, **answer.measures}
+    variables = [*_FACTS, *prepared.parameters, *answer.measures]
+    for metric, text in prepared.algorithm.bounds.items():
+        if metric not in metrics:
+            raise InputError(
+                f"bounds: there is no cost or measure {printable(metric)}; "
+                f"there are {listing(metrics, 99)}"
+            )
+        for name in sorted(Bound(text).names - {*variables, *metrics}):
+            raise InputError(
+                f"bounds: the bound on {metric} names {printable(name)}, which is unknown; "
+                f"it may name {listing(variables, 99)}"
+            )
+
+
+@contextlib.contextmanager
+def _silence() -> Iterator[None]:
+    """What the algorithm prints belongs to the real run alone."""
+    with contextlib.redirect_stdout(_Nowhere()), contextlib.redirect_stderr(_Nowhere()):
+        yield
+
+
+class _Nowhere(io.StringIO):
+    def write(self, text: str) -> int:
+        return len(text)
