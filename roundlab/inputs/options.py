@@ -8,8 +8,8 @@ from roundlab_core.errors import InputError
 __all__ = ["ReadOptions"]
 
 
-def _option(default: object, metavar: str, help: str) -> Any:
-    return field(default=default, metadata={"help": help, "metavar": metavar})
+def _option(default: object, metavar: str, help: str, choices: tuple[str, ...] = ()) -> Any:
+    return field(default=default, metadata={"help": help, "metavar": metavar, "choices": choices})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +26,9 @@ class ReadOptions:
     directed: bool = _option(False, "", "Read each edge as an arc from its first node.")
     undirected: bool = _option(False, "", "Ignore the direction of arcs.")
     encoding: str | None = _option(None, "NAME", "Text encoding, such as cp1250 or shift_jis.")
-    decimal: str | None = _option(None, "point|comma", "The decimal mark of numbers in tables.")
+    decimal: str | None = _option(
+        None, "point|comma", "The decimal mark of numbers in tables.", ("point", "comma")
+    )
     max_nodes: int = _option(10_000_000, "N", "Refuse an input with more nodes.")
     max_edges: int = _option(50_000_000, "N", "Refuse an input with more edges or rows.")
     max_bytes: int = _option(1_000_000_000, "N", "Refuse a file that is larger, decompressed.")

@@ -6,8 +6,8 @@ import numbers
 from typing import TYPE_CHECKING, Any
 
 from roundlab.inputs.families.generate import generate_graph
+from roundlab.inputs.families.registry import FAMILIES
 from roundlab.inputs.families.spec import is_family, parse_spec, spec_for_size
-from roundlab.inputs.families.table import FAMILIES
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions
 
 if TYPE_CHECKING:

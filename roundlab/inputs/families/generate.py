@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.families.registry import InputKind
 from roundlab.inputs.families.sequences import Values
 from roundlab.inputs.families.spec import Spec
-from roundlab.inputs.families.table import InputKind
 from roundlab_core.errors import InputError
 
 _KINDS: dict[InputKind, str] = {

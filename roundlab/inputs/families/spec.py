@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from roundlab.inputs.families.table import FAMILIES, SHARED_PARAMETERS, Family, Parameter
+from roundlab.inputs.families.registry import FAMILIES, SHARED_PARAMETERS, Family, Parameter
 from roundlab.inputs.files.numbers import plain_number
 from roundlab.inputs.files.source import quoted
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions

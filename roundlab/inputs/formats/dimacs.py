@@ -1,15 +1,33 @@
 """DIMACS and PACE: a problem line ``p KIND n m``, then one edge a line on nodes 1…n."""
 
+import re
+
 import numpy as np
 
 from roundlab.inputs.edges import EdgeArrays, edge_keys
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector
 
-_DIRECTED = ("sp", "max", "min", "asn")
+ARC_PROBLEMS = ("sp", "max", "min", "asn")
+"""Shortest paths, maximum flow, minimum-cost flow and assignment: their graphs are directed."""
+EDGE_PROBLEMS = ("edge", "edges", "col", "clq")
+"""Colouring and cliques."""
+
+_PROBLEM_LINE = re.compile(r"p\s+([A-Za-z]\w*)\s+\d+\s+\d+")
+
+
+def problem_of(source: Source) -> str | None:
+    """Find the KIND of the problem line, if only comments come before it."""
+    for line in map(str.strip, source.lines()):
+        if problem := _PROBLEM_LINE.match(line):
+            return problem[1].lower()
+        if line and line[0] not in "c#%":
+            break
+    return None
 
 
 def read_dimacs(source: Source) -> EdgeArrays:
+    """Read any of the dialects; the problem line tells which."""
     found = Collector(source)
     kind, header, announced = "", 0, 0
     for line, text in enumerate(source.lines(), 1):
@@ -25,12 +43,12 @@ def read_dimacs(source: Source) -> EdgeArrays:
             if kind in ("cnf", "wcnf", "hs", "htd", "ocr"):
                 raise source.error(line, f"'p {kind}' announces a problem that is not a graph")
             announced = found.announce(words[2], words[3], line)
-            found.directed = kind in _DIRECTED
+            found.directed = kind in ARC_PROBLEMS
         elif not header:
             raise source.error(line, "the problem line, such as 'p tw NODES EDGES', is missing")
         elif words[0] == "n" and len(words) in (2, 3):
             node = found.position(words[1], line)
-            if kind not in _DIRECTED and len(words) == 3:  # In flow problems it is a supply.
+            if kind not in ARC_PROBLEMS and len(words) == 3:  # In flow problems it is a supply.
                 found.set(node, "weight", found.number(words[2], line, "the node's weight"))
         elif words[0] not in ("d", "v", "x"):  # These tell how a benchmark was generated.
             _edge(found, kind, words, line)
@@ -44,7 +62,7 @@ def read_dimacs(source: Source) -> EdgeArrays:
 
 def _edge(found: Collector, kind: str, words: list[str], line: int) -> None:
     values = words[1:] if words[0] in ("a", "e") else words
-    widths = (5,) if kind == "min" else (3,) if kind in _DIRECTED else (2, 3)
+    widths = (5,) if kind == "min" else (3,) if kind in ARC_PROBLEMS else (2, 3)
     if len(values) not in widths:
         shape = {5: "a U V LOW CAPACITY COST", 3: "a U V WEIGHT", 2: "U V"}[widths[0]]
         cause = f"expected an edge '{shape}', found {quoted(' '.join(words))}"

@@ -128,6 +128,9 @@ WRITERS = {
 }
 
 
+FORMATS = list(WRITERS)
+
+
 def sample(format):
     """A small graph with as much as the format can hold."""
     writer = WRITERS[format]

@@ -12,8 +12,8 @@ import networkx as nx
 import pytest
 
 from roundlab import InputError
-from roundlab.inputs.formats import FORMATS, read_graph
-from tests.roundlab.inputs.formats.helpers import WRITERS, edges_of, load, sample, spelled
+from roundlab.inputs.formats import read_graph
+from tests.roundlab.inputs.formats.helpers import FORMATS, WRITERS, edges_of, load, sample, spelled
 
 WAYS = {
     "mark": lambda text: text.encode("utf-8-sig"),
@@ -89,7 +89,7 @@ def zipped():
         ("1 2\n3 4".encode("utf-16")[:-1], {}, "line 2: not valid utf-16"),
         (b"<!DOCTYPE html><html>Not found</html>", {}, "neither GraphML nor GEXF"),
         (b"1 2\n", {"encoding": "klingon"}, "not a known text encoding"),
-        (b"1 2\n", {"format": "excel"}, "choose from edgelist"),
+        (b"1 2\n", {"format": "excel"}, "choose from .*edgelist"),
         (b"1 2\n", {"format": "gml"}, "line 1: expected a key"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

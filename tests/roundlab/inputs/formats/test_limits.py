@@ -6,8 +6,7 @@ import tracemalloc
 import pytest
 
 from roundlab import InputError
-from roundlab.inputs.formats import FORMATS
-from tests.roundlab.inputs.formats.helpers import WRITERS, load, sample
+from tests.roundlab.inputs.formats.helpers import FORMATS, WRITERS, load, sample
 
 HUGE = 10**12
 

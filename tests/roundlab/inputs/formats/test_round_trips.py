@@ -10,8 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roundlab import InputError
-from roundlab.inputs.formats import FORMATS
-from tests.roundlab.inputs.formats.helpers import WRITERS, Writer, edges_of, load, sample, spelled
+from tests.roundlab.inputs.formats.helpers import (
+    FORMATS,
+    WRITERS,
+    Writer,
+    edges_of,
+    load,
+    sample,
+    spelled,
+)
 
 quick = settings(max_examples=25, deadline=None, derandomize=True, database=None)
 
@@ -86,7 +93,9 @@ def test_the_quick_way_for_integers_agrees_with_the_slow(folder, rows, gap, widt
     text = "# remark\n" + "\n".join(gap.join(map(str, row[:width])) for row in rows)
     options = {"format": "edgelist", "columns": "1,2"}
     quickly = load(folder, text, **options)
-    with mock.patch("roundlab.inputs.formats.edge_list.read_integer_rows", return_value=None):
+    with mock.patch(
+        "roundlab.inputs.formats.edge_table.reader.read_integer_rows", return_value=None
+    ):
         slowly = load(folder, text, **options)
     assert (spelled(quickly), quickly.notes) == (spelled(slowly), slowly.notes)
     assert list(quickly.graph) == list(slowly.graph)

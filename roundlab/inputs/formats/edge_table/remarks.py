@@ -10,7 +10,7 @@ from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.numbers import is_number
 from roundlab.inputs.files.sheet import Sheet
 from roundlab.inputs.files.source import quoted
-from roundlab.inputs.formats.edge_columns import Layout
+from roundlab.inputs.formats.edge_table.columns import Layout
 from roundlab.text import listing
 
 _UNIX_TIMES = 800_000_000, 2_200_000_000  # the years 1995 to 2039

@@ -1,10 +1,12 @@
 """Matrix Market: a square matrix, read as the adjacency matrix of nodes 1…n."""
 
+import re
 from collections.abc import Iterator
 
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector
+from roundlab.inputs.formats.format import Format
 
 _BANNER = (
     ("matrix",),
@@ -14,7 +16,7 @@ _BANNER = (
 )
 
 
-def read_matrix_market(source: Source) -> EdgeArrays:
+def _read(source: Source) -> EdgeArrays:
     layout, field, symmetry = _banner(source)
     dense = layout == "array"
     rows = (
@@ -82,3 +84,11 @@ def _dense_cells(n: int, first_row: int | None) -> Iterator[tuple[int, int]]:
     for column in range(n):
         for row in range(0 if first_row is None else column + first_row, n):
             yield row, column
+
+
+FORMAT = Format(
+    title="Matrix Market",
+    read=_read,
+    recognize=lambda preview: re.match(r"(?i)%+\s*MatrixMarket", preview.start),
+    suffixes=(".mtx",),
+)

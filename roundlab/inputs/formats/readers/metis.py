@@ -11,10 +11,11 @@ import numpy as np
 from roundlab.inputs.edges import EdgeArrays, edge_keys
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector
+from roundlab.inputs.formats.format import Evidence, Format, Preview
 from roundlab_core.errors import InputError
 
 
-def read_metis(source: Source) -> EdgeArrays:
+def _read(source: Source) -> EdgeArrays:
     found = Collector(source)
     rows = _rows(source)
     header, words = next(((line, words) for line, words in rows if words), (1, []))
@@ -90,8 +91,9 @@ def _check_symmetry(source: Source, arcs: EdgeArrays, lines: list[int], counts: 
     )
 
 
-def looks_like_metis(source: Source) -> bool:
+def _is_metis(preview: Preview) -> bool:
     """Tell METIS, even if it is damaged, from an edge list of integers."""
+    source = preview.source
     rows = list(islice((words for _, words in _rows(source) if words), 200))
     if not rows or not 2 <= len(rows[0]) <= 4 or not all(map(str.isdecimal, rows[0])):
         return False
@@ -127,7 +129,10 @@ def _could_begin_metis(rows: list[list[str]]) -> bool:
 def _is_valid(source: Source) -> bool:
     """Whether it reads as METIS, with no loop or parallel edge, which METIS itself refuses."""
     try:
-        edges = read_metis(replace(source, notes=[]))
+        edges = _read(replace(source, notes=[]))
     except InputError:
         return False
     return len(edges.labels) > 0 and len(edges.without_loops().merged("min").u) == len(edges.u)
+
+
+FORMAT = Format(title="METIS", read=_read, recognize=_is_metis, evidence=Evidence.SHAPE)

@@ -8,8 +8,14 @@ from typing import NamedTuple
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import NamedCollector
+from roundlab.inputs.formats.format import Format
 from roundlab_core.errors import InputError
 
+# The last part rules out NetworkX's edge list `graph x {'weight': 2}`, whose first node is "graph".
+_BEGINNING = re.compile(
+    r'(strict\s+)?(di)?graph\b\s*("(?:[^"\\]|\\.)*"|[^\s{}"]+)?\s*\{(?!\s*[\'}].*\n\s*[^\s#/])',
+    re.IGNORECASE,
+)
 _TOKEN = re.compile(
     r"""(?P<skip> \s+ | (?://|\#)[^\n]* | /\*.*?\*/ )
       | (?P<sign> -- | -> | [{}\[\];,=:+] )
@@ -32,7 +38,7 @@ class _Token(NamedTuple):
     line: int
 
 
-def read_dot(source: Source) -> EdgeArrays:
+def _read(source: Source) -> EdgeArrays:
     try:
         return _Parser(source).graph()
     except RecursionError:
@@ -204,3 +210,12 @@ class _Parser:
         if self.next.kind == "end":
             cause = "the file ends before the graph's closing brace; it may be truncated"
         return self.source.error(self.next.line, cause)
+
+
+FORMAT = Format(
+    title="DOT",
+    read=_read,
+    recognize=lambda preview: _BEGINNING.match(preview.code),
+    suffixes=(".dot", ".gv"),
+    options=("weight",),
+)

@@ -6,7 +6,7 @@ import numpy as np
 
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.sheet import Sheet
-from roundlab.inputs.formats.edge_columns import Layout
+from roundlab.inputs.formats.edge_table.columns import Layout
 
 _INTEGER = r"(?:0|[1-9][0-9]{0,17})"
 

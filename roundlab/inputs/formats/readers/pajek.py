@@ -6,12 +6,13 @@ from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.numbers import is_number
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector, coordinates, named_by_labels
+from roundlab.inputs.formats.format import Format, Preview
 
 _WORD = re.compile(r'"([^"]*)"?|(\S+)')
 _LINKS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
 
 
-def read_pajek(source: Source) -> EdgeArrays:
+def _read(source: Source) -> EdgeArrays:
     return _Reader(source).read()
 
 
@@ -105,3 +106,10 @@ class _Reader:
         self.found.edge(u, v, line, weight)
         square = self.section == "matrix" and not self.first_mode
         self.is_arc.append(square or self.section.startswith("arcs"))
+
+
+def _is_pajek(preview: Preview) -> bool:
+    return any(re.match(r"(?i)\*(vertices|network)\b", line) for line in preview.lines[:1])
+
+
+FORMAT = Format(title="Pajek", read=_read, recognize=_is_pajek, aliases=("net",))

@@ -10,6 +10,7 @@ import numpy as np
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source
 from roundlab.inputs.formats.collector import NamedCollector, named_by_labels
+from roundlab.inputs.formats.format import Format
 
 _STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"?')
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -17,7 +18,7 @@ _ID_KEYS = ("id", "key")
 _END_KEYS = (("source", "target"), ("from", "to"))
 
 
-def read_node_link(source: Source) -> EdgeArrays:
+def _read(source: Source) -> EdgeArrays:
     _check_nesting(source)
     lines: dict[int, int] = {}
     document = _parse(source, lines)
@@ -151,3 +152,13 @@ def _text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return str(int(value))
     return str(tuple(value) if isinstance(value, list) else value)
+
+
+FORMAT = Format(
+    title="JSON",
+    read=_read,
+    recognize=lambda preview: re.match(r'\{\s*("|\}|$)|\[\s*[\[{]', preview.start),
+    suffixes=(".json",),
+    aliases=("node-link",),
+    options=("weight",),
+)

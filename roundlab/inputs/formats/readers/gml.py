@@ -8,7 +8,10 @@ from dataclasses import dataclass, field
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import NamedCollector, named_by_labels
+from roundlab.inputs.formats.format import Format
 
+# Keys such as Creator and Version may come before the graph.
+_BEGINNING = re.compile(r'(?:\w+\s+(?:"[^"]*"|[\d.+-]+)\s+){0,20}graph\s*\[', re.IGNORECASE)
 _TOKEN = re.compile(r'\n|"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _SINGLE_KEYS = ("id", "source", "target")
@@ -27,7 +30,7 @@ class _List:
         return self.values.pop(key)
 
 
-def read_gml(source: Source) -> EdgeArrays:
+def _read(source: Source) -> EdgeArrays:
     found = NamedCollector(source)
     graphs = 0
     for closed, outer in _lists(source):
@@ -96,3 +99,12 @@ def _string(source: Source, token: str, line: int) -> str:
     if len(token) < 2 or token[-1] != '"':
         raise source.error(line, "a quote opens here and is never closed")
     return _REFERENCE.sub(lambda reference: html.unescape(reference[0]), token[1:-1])
+
+
+FORMAT = Format(
+    title="GML",
+    read=_read,
+    recognize=lambda preview: _BEGINNING.match(preview.code),
+    suffixes=(".gml",),
+    options=("weight",),
+)

@@ -1,0 +1,118 @@
+"""The rows of an edge table, one by one."""
+
+import re
+from typing import Any
+
+from numpy.typing import NDArray
+
+from roundlab.inputs.edges import weight_array
+from roundlab.inputs.files.numbers import number
+from roundlab.inputs.files.sheet import Cells, Sheet
+from roundlab.inputs.files.source import quoted
+from roundlab.inputs.formats.collector import Collector, weight_name
+from roundlab.inputs.formats.edge_table.columns import Layout
+from roundlab.text import listing
+
+_ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]:\s*(?:np\.\w+\()?([^,'"\s{}()\[\]]+)""")
+
+
+class Rows:
+    """One pass over the rows. Weights wait as text until the decimal mark is known."""
+
+    def __init__(self, sheet: Sheet, layout: Layout, found: Collector, *, two_sided: bool) -> None:
+        self.sheet, self.layout, self.found = sheet, layout, found
+        self.source = sheet.source
+        self.two_sided = two_sided
+        self.positions: dict[str, int] = {}
+        self.weight_cells: list[str] = []
+        self.first_line_of: dict[str, tuple[int, str]] = {}
+        """Each distinct weight cell, with the first line that has it."""
+        self.kinds: list[bool] = []
+        self.alone: list[int] = []
+
+    def read(self, *, any_width: bool) -> None:
+        layout, positions, add_edge = self.layout, self.positions, self.found.edge
+        u, v, weight, kind = layout.u, layout.v, layout.weight, layout.direction_column
+        needed = max(u, v, weight or 0) + 1
+        width = len(layout.header) or (10**9 if any_width else needed)
+        max_nodes = self.source.reading.max_nodes
+        line = 0
+        cells: Cells = []
+        for line, cells in self.sheet.rows(after=layout.line):
+            if not needed <= len(cells) <= width:
+                cells = self._fitted(line, cells, needed, width)
+            tail, head = cells[u], cells[v]
+            if not (tail and head):
+                self._lone_node(line, cells)
+                continue
+            if cells == layout.header:
+                continue  # Files joined end to end repeat it.
+            if layout.arrow and cells[1] != layout.arrow:
+                cause = f"expected {quoted(layout.arrow)} as above, found {quoted(cells[1])}"
+                raise self.source.error(line, cause)
+            if self.two_sided:
+                tail, head = f"L{tail}", f"R{head}"
+            first = positions.setdefault(tail, len(positions))
+            add_edge(first, positions.setdefault(head, len(positions)), line)
+            if len(positions) > max_nodes:
+                self.source.reading.check_size(self.source.place(line), nodes=len(positions))
+            if weight is not None:
+                cell = cells[weight]
+                self.weight_cells.append(self.first_line_of.setdefault(cell, (line, cell))[1])
+            if kind is not None:
+                self.kinds.append(kind < len(cells) and cells[kind].lower() == "directed")
+        self._check_last_row(line, cells)
+        if self.alone:
+            remark = f"rows with one endpoint are read as nodes ({len(self.alone):,} in all)"
+            self.source.note(remark, self.alone[0])
+
+    def _check_last_row(self, line: int, cells: Cells) -> None:
+        """A short last row without a line end, where all rows above are full, was cut off."""
+        above = {len(row) for at, row in self.sheet.head if self.layout.line < at < line}
+        if len(above) == 1 and len(cells) < min(above) and not self.source.text.endswith("\n"):
+            cause = f"the last row has {len(cells)} of {min(above)} values; it may be truncated"
+            raise self.source.error(line, cause)
+
+    def _fitted(self, line: int, cells: Cells, needed: int, width: int) -> Cells:
+        if any(cells[width:]):
+            cause = f"{len(cells)} values where the table has {width} columns: {listing(cells)}"
+            raise self.source.error(line, cause)
+        if len(cells) <= max(self.layout.u, self.layout.v):
+            raise self.source.error(
+                line, f"an edge needs two nodes, found {quoted(' '.join(cells))}"
+            )
+        return cells + [""] * (needed - len(cells))
+
+    def _lone_node(self, line: int, cells: Cells) -> None:
+        """``a,`` is an isolated node, unless the file breaks off there."""
+        layout = self.layout
+        weighted = layout.weight is not None and cells[layout.weight]
+        cause = "an endpoint of this edge is missing"
+        if weighted or not cells[layout.u]:
+            raise self.source.error(line, cause)
+        if not (self.alone or self.source.text.endswith("\n")) and line == self.source.last_line:
+            raise self.source.error(line, f"{cause}; if it is an isolated node, end the line")
+        self.positions.setdefault(cells[layout.u], len(self.positions))
+        self.source.reading.check_size(self.source.place(line), nodes=len(self.positions))
+        self.alone.append(line)
+
+    def weights(self) -> NDArray[Any] | None:
+        if not any(self.first_line_of):
+            return None
+        spelled = {cell: cell for cell in self.first_line_of}
+        if all(cell.startswith("{") for cell in spelled):  # as NetworkX writes attributes
+            data = {cell: dict(_ATTRIBUTE.findall(cell)) for cell in spelled}
+            name = weight_name(self.source, {key: 0 for keys in data.values() for key in keys})
+            if name is None:
+                return None
+            spelled = {cell: values.get(name, "1") for cell, values in data.items()}
+        mark = self.sheet.decimal_mark(spelled.values())
+        values = {}
+        for cell, text in spelled.items():
+            try:
+                values[cell] = number(text, mark)
+            except ValueError as error:
+                cause = f"the weight {error}" if text else "the weight is missing"
+                remedy = "" if "--" in cause else "; --weight none reads the edges without weights"
+                raise self.source.error(self.first_line_of[cell][0], cause + remedy) from None
+        return weight_array([values[cell] for cell in self.weight_cells])
