@@ -13,14 +13,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pram._control import Control
-from pram._scope import Block, Scope
-from pram._words import MAX, is_condition, measured, spread
+from pram.control import Control
 from pram.cost import Cost, PhaseCost
 from pram.errors import ModelViolation, RegisterMisuse, StepLimitExceeded
 from pram.memory import SharedArray, host_words, require_host
 from pram.records import Result, StepRecord
 from pram.registers import Operand, Register, Variable, words_of
+from pram.scope import Block, Scope
+from pram.words import MAX, is_condition, measured, spread
 
 MODELS = ("EREW", "CREW", "CRCW-common", "CRCW-arbitrary", "CRCW-priority")
 """The models, weakest first."""

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pram import _conflicts
-from pram._control import Control
-from pram._scope import Scope
-from pram._words import MAX, MIN, Words, dense, measured, numbers, spread
+from pram import conflicts
+from pram.control import Control
 from pram.errors import ModelViolation, OutOfRange, RegisterMisuse, UnwrittenCell, WordOverflow
 from pram.registers import Operand, Register, words_of
+from pram.scope import Scope
+from pram.words import MAX, MIN, Words, dense, measured, numbers, spread
 
 if TYPE_CHECKING:
     from pram.machine import Machine
@@ -62,7 +62,7 @@ class SharedArray:
         try:
             cells = self._cells(wanted, scope)
             if control.model == "EREW" and not isinstance(cells, range):
-                _conflicts.check_read(control, self._name, self._size, cells)
+                conflicts.check_read(control, self._name, self._size, cells)
             values = self._fetch(cells, scope)
         except ModelViolation as error:
             error.attempt = control.record("read", "read", scope.ids, None, self, wanted[0])
@@ -80,7 +80,7 @@ class SharedArray:
             values = dense(data)
             if not isinstance(cells, range):
                 values = np.broadcast_to(numbers(values), len(cells))
-                chosen = _conflicts.winners(control, self._name, self._size, cells, values)
+                chosen = conflicts.winners(control, self._name, self._size, cells, values)
                 if chosen is not None:
                     targets, values = cells[chosen], values[chosen]
         except ModelViolation as error:

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias
 
 import numpy as np
 
-from pram import _words
-from pram._control import Control
-from pram._scope import Scope, select
-from pram._words import Words
+from pram import words as _words
+from pram.control import Control
 from pram.errors import RegisterMisuse
+from pram.scope import Scope, select
+from pram.words import Words
 
 Operand: TypeAlias = "Register | int | np.integer[Any]"
 

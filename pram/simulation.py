@@ -8,13 +8,13 @@ import zlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from pram._execution import Execution, Failure
-from pram._words import dense
 from pram.cost import Cost, PhaseCost
+from pram.execution import Execution, Failure
 from pram.machine import Machine
 from pram.records import Result, StepRecord
 from pram.source import users_line
 from pram.state import Memory, ProgramState, frame_of, own_copy, snapshot
+from pram.words import dense
 
 
 class Simulation:

@@ -10,11 +10,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from pram._words import dense
 from pram.machine import Machine
 from pram.memory import SharedArray
 from pram.registers import Register
 from pram.source import Level, Location, locate
+from pram.words import dense
 
 Status = Literal["running", "halted", "failed"]
 

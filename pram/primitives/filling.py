@@ -2,7 +2,7 @@
 
 from pram.machine import Machine
 from pram.memory import SharedArray
-from pram.primitives._rows import halvings, machine_of
+from pram.primitives.rows import halvings, machine_of
 
 
 def full(machine: Machine, size: int, value: int = 0, *, name: str = "full") -> SharedArray:

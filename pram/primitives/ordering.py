@@ -3,7 +3,7 @@
 from typing import Literal, cast
 
 from pram.memory import SharedArray
-from pram.primitives._rows import Arrays, Rows, halvings, machine_of
+from pram.primitives.rows import Arrays, Rows, halvings, machine_of
 from pram.registers import Register
 
 Side = Literal["left", "right"]

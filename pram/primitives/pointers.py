@@ -9,7 +9,7 @@ from typing import cast
 
 from pram.errors import StepLimitExceeded
 from pram.memory import SharedArray
-from pram.primitives._rows import Arrays, Operator, Rows, halvings, machine_of
+from pram.primitives.rows import Arrays, Operator, Rows, halvings, machine_of
 from pram.registers import where
 
 

@@ -4,8 +4,8 @@ import operator
 from typing import Any, cast
 
 from pram.memory import SharedArray
-from pram.primitives._rows import Arrays, Operator, Rows, halvings
 from pram.primitives.filling import full
+from pram.primitives.rows import Arrays, Operator, Rows, halvings
 from pram.registers import Variable
 
 

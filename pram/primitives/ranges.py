@@ -1,9 +1,9 @@
 """Range maximum."""
 
-from pram._words import MIN
 from pram.memory import SharedArray
-from pram.primitives._rows import machine_of
+from pram.primitives.rows import machine_of
 from pram.registers import Operand, Register, maximum, minimum, where
+from pram.words import MIN
 
 
 class RangeMaximum:

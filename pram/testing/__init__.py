@@ -4,7 +4,7 @@ A program under test is ``program(machine, *arrays)``. It returns an array or a 
 or nothing if it works in place.
 """
 
-from pram.testing._check import Coverage, check, weakest_model
-from pram.testing._trial import Counterexample
+from pram.testing.search import Coverage, check, weakest_model
+from pram.testing.trial import Counterexample
 
 __all__ = ["Counterexample", "Coverage", "check", "weakest_model"]

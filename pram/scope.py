@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pram._words import Data, dense
+from pram.words import Data, dense
 
 Positions = NDArray[np.int64] | slice
 

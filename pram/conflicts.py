@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from pram._control import Control
-from pram._words import dense
+from pram.control import Control
 from pram.errors import ModelViolation, ReadConflict, WriteConflict
+from pram.words import dense
 
 Cells = NDArray[np.int64]
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from pram._scope import Block, Scope
-from pram._words import MAX, MIN, Data, Words, spread
 from pram.cost import Tally
 from pram.errors import ModelViolation, RegisterMisuse, StepLimitExceeded, WordOverflow
 from pram.records import Kind, StepRecord
+from pram.scope import Block, Scope
 from pram.source import current_location
+from pram.words import MAX, MIN, Data, Words, spread
 
 if TYPE_CHECKING:
     from pram.memory import SharedArray

@@ -11,10 +11,10 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from pram._scope import Scope
 from pram.errors import ModelViolation
 from pram.machine import Machine, complete
 from pram.records import Result, StepRecord
+from pram.scope import Scope
 from pram.source import Level, Location, users_line, without_machine
 
 

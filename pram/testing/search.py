@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from pram.machine import MODELS
-from pram.testing._cases import Case, arrays_taken, case_of, generated, shrunk, size_of
-from pram.testing._trial import Bound, Counterexample, Fault, Trial
+from pram.testing.cases import Case, arrays_taken, case_of, generated, shrunk, size_of
+from pram.testing.trial import Bound, Counterexample, Fault, Trial
 
 
 class Coverage(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 
 from pram.machine import Machine, complete
 from pram.state import snapshot
-from pram.testing._cases import Case, arrays_taken, size_of
+from pram.testing.cases import Case, arrays_taken, size_of
 
 Bound: TypeAlias = float | Callable[[int], float] | None
 
