@@ -14,26 +14,30 @@ from typing import TYPE_CHECKING
 
 from pram.cost import Cost, PhaseCost
 from pram.errors import (
+    BranchConflict,
     ModelViolation,
     OutOfRange,
     ReadConflict,
     RegisterMisuse,
+    SecondMachine,
     StepLimitExceeded,
     UnwrittenCell,
     WordError,
     WordOverflow,
     WriteConflict,
 )
-from pram.machine import MODELS, Machine, run
+from pram.machine import MODELS, Machine
 from pram.memory import SharedArray
+from pram.programs import bind, run
 from pram.records import Result, StepRecord
 from pram.registers import Register, Variable, maximum, minimum, where
 from pram.simulation import Simulation
-from pram.source import Location
 from pram.state import ProgramState
+from roundlab_core.source import Location
 
 __all__ = [
     "MODELS",
+    "BranchConflict",
     "Cost",
     "Location",
     "Machine",
@@ -45,6 +49,7 @@ __all__ = [
     "Register",
     "RegisterMisuse",
     "Result",
+    "SecondMachine",
     "SharedArray",
     "Simulation",
     "StepLimitExceeded",
@@ -54,6 +59,7 @@ __all__ = [
     "WordError",
     "WordOverflow",
     "WriteConflict",
+    "bind",
     "maximum",
     "minimum",
     "run",

@@ -5,34 +5,68 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Cost:
-    """The cost of everything a machine has done so far."""
+    """The cost of everything that a machine has done so far.
+
+    Attributes
+    ----------
+    steps : int
+        Parallel time: one for each read, write and register operation. A fork takes as long as
+        its longest branch.
+    work : int
+        The active processors, summed over the steps.
+    processors : int
+        The most processors in use at once.
+    memory : int
+        The most shared cells in use at once.
+    host_reads : int
+        Cells that the host took out of the machine.
+    host_writes : int
+        Cells that the host put in.
+    midrun_transfers : int
+        Those of the host's reads and writes that were neither loading the input nor reading the
+        output. Unless it is 0, the host may have done work that `steps` leaves out.
+    """
 
     steps: int
-    """Parallel time: one for each read, write and register operation."""
     work: int
-    """The active processors, summed over the steps."""
     processors: int
-    """The most processors in use at once."""
     memory: int
-    """The most shared cells in use at once."""
     host_reads: int
-    """Cells the host took out of the machine."""
     host_writes: int
-    """Cells the host put in."""
+    midrun_transfers: int = field(default=0, compare=False)
 
     def as_dict(self) -> dict[str, int]:
-        """The fields by name, ready for JSON."""
+        """Give the fields by name.
+
+        Returns
+        -------
+        dict
+            Ready for JSON.
+        """
         return asdict(self)
+
+    def __repr__(self) -> str:
+        counts = self.as_dict()
+        if not self.midrun_transfers:
+            del counts["midrun_transfers"]
+        return f"Cost({', '.join(f'{name}={count}' for name, count in counts.items())})"
 
 
 @dataclass(frozen=True)
 class PhaseCost:
-    """The cost of one phase over all its visits, the phases inside it included."""
+    """The cost of one phase over all its visits, with the phases inside it.
+
+    Attributes
+    ----------
+    name : str
+        The phase's full name, as `outer/inner`.
+    steps, work, processors, host_reads, host_writes : int
+        As in `Cost`.
+    """
 
     name: str
-    """``outer/inner``."""
     steps: int
     work: int
     processors: int
@@ -40,37 +74,11 @@ class PhaseCost:
     host_writes: int
 
     def as_dict(self) -> dict[str, str | int]:
-        """The fields by name, ready for JSON."""
+        """Give the fields by name.
+
+        Returns
+        -------
+        dict
+            Ready for JSON.
+        """
         return asdict(self)
-
-
-@dataclass(slots=True)
-class Tally:
-    """The running cost of one phase, without the phases inside it."""
-
-    name: str = ""
-    steps: int = 0
-    work: int = 0
-    processors: int = 0
-    host_reads: int = 0
-    host_writes: int = 0
-    children: dict[str, Tally] = field(default_factory=dict)
-
-    def child(self, name: str) -> Tally:
-        if name not in self.children:
-            self.children[name] = Tally(f"{self.name}/{name}" if self.name else name)
-        return self.children[name]
-
-    def phases(self) -> list[PhaseCost]:
-        """This phase and all those inside it, parents first."""
-        subtrees = [child.phases() for child in self.children.values()]
-        parts: list[Tally | PhaseCost] = [self, *(subtree[0] for subtree in subtrees)]
-        total = PhaseCost(
-            self.name,
-            steps=sum(part.steps for part in parts),
-            work=sum(part.work for part in parts),
-            processors=max(part.processors for part in parts),
-            host_reads=sum(part.host_reads for part in parts),
-            host_writes=sum(part.host_writes for part in parts),
-        )
-        return [total, *(phase for subtree in subtrees for phase in subtree)]

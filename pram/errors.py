@@ -3,25 +3,36 @@
 from __future__ import annotations
 
 from pram.records import StepRecord
-from pram.source import Location
+from roundlab_core.source import Location
 
 
 class ModelViolation(Exception):
     """The program did something the machine does not allow. Memory is as it was before.
 
-    Attributes:
-        step: the number the refused step would have had.
-        phase: the phase it was in, as ``outer/inner``, or "".
-        location: the program's line.
-        array: the name of the array concerned, or None.
-        cell: the index concerned, or None.
-        processors: the processors at fault, in increasing order.
-        attempt: for a refused read or write, the whole step as it was asked for, with every
-            active processor's cell and the value it offered. Otherwise None.
+    Attributes
+    ----------
+    step : int
+        The number that the refused step would have had.
+    phase : str
+        The phase that it was in, as `outer/inner`, or "".
+    branch : tuple of int
+        The branch of each fork that it was in, outermost first.
+    location : Location
+        The program's line.
+    array : str or None
+        The name of the array concerned.
+    cell : int or None
+        The cell concerned. The cells of a matrix are numbered row by row.
+    processors : tuple of int
+        The processors at fault, in increasing order.
+    attempt : StepRecord or None
+        For a refused read or write, the whole step as it was asked for, with every active
+        processor's cell and the value that it offered.
     """
 
     step: int = 0
     phase: str = ""
+    branch: tuple[int, ...] = ()
     location: Location | None = None
     array: str | None = None
     cell: int | None = None
@@ -35,6 +46,22 @@ class ReadConflict(ModelViolation):
 
 class WriteConflict(ModelViolation):
     """Several processors wrote one cell in one step, in a way the model forbids."""
+
+
+class BranchConflict(ModelViolation):
+    """One branch of a fork wrote a cell that another touched; or, under EREW, both read it.
+
+    Attributes
+    ----------
+    other_location : Location
+        The line of the other branch's access.
+    """
+
+    other_location: Location | None = None
+
+
+class SecondMachine(ModelViolation):
+    """A program made or used another machine, on which its work would not be counted."""
 
 
 class OutOfRange(ModelViolation, IndexError):
@@ -58,4 +85,4 @@ class RegisterMisuse(ModelViolation, TypeError):
 
 
 class StepLimitExceeded(ModelViolation):
-    """The run passed the machine's ``max_steps``, or a loop its limit."""
+    """The run passed the machine's `max_steps`, or a loop its limit."""

@@ -12,14 +12,15 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from pram.errors import ModelViolation
-from pram.machine import Machine, complete
+from pram.machine import Machine
 from pram.records import Result, StepRecord
 from pram.scope import Scope
-from pram.source import Level, Location, users_line, without_machine
+from pram.source import SOURCE
+from roundlab_core.source import Location, Stack
 
 
 class Failure(NamedTuple):
-    """Why ``step`` cannot be completed. ``processors`` are those at fault, if any are."""
+    """Why `step` cannot be completed. `processors` are those at fault, if any are."""
 
     error: Exception
     step: int
@@ -28,24 +29,25 @@ class Failure(NamedTuple):
 
 
 class Execution:
-    """Between calls it stands before a step, or has a ``result`` or a ``failure``."""
+    """Between calls it stands before a step, or has a `result` or a `failure`."""
 
     def __init__(
-        self, program: Callable[..., Any], machine: Machine, params: Mapping[str, Any]
+        self, machine: Machine, program: Callable[..., Any], params: Mapping[str, Any]
     ) -> None:
         from greenlet import greenlet
 
         self.machine, self.control = machine, machine._control
         self.result: Result | None = None
         self.failure: Failure | None = None
-        self.stack: list[Level] = []
+        self.stack: Stack = []
         """The program's frames, outermost first."""
         self.scope: Scope | None = None
         self.phase = ""
+        self.branch: tuple[int, ...] = ()
         self.upcoming = 0
         """How long the next step takes."""
         self._records: list[StepRecord] = []
-        self._greenlet: Any = greenlet(lambda: complete(program, machine, params))
+        self._greenlet: Any = greenlet(lambda: machine.run(program, params))
         self._thread = threading.get_ident()
         self.control.before_step, self.control.on_step = self._pause, self._records.append
 
@@ -65,12 +67,14 @@ class Execution:
             self._fail(error)
         else:
             if self._greenlet.dead:
-                self.result, self.scope, self.phase = outcome, None, ""
+                self.result, self.scope, self.phase, self.branch = outcome, None, "", ()
+                # The outermost frame is kept, so that its variables can be read at the end.
                 self.stack = [(frame, frame.f_lineno) for frame, _ in self.stack[:1]]
             else:
-                self.scope, self.phase = self.control.scope, self.control.tally.name
+                control = self.control
+                self.scope, self.phase, self.branch = control.scope, control.phase, control.branch
                 levels = traceback.walk_stack(self._greenlet.gr_frame)
-                self.stack = list(without_machine(levels))[::-1]
+                self.stack = SOURCE.without_runtime(levels)[::-1]
         if self._greenlet.dead:
             self.control.before_step = self.control.on_step = None
         records = self._records.copy()
@@ -78,7 +82,7 @@ class Execution:
         return records
 
     def close(self) -> None:
-        """Unwind the program, so that its ``with`` and ``finally`` blocks end now."""
+        """Unwind the program, so that its `with` and `finally` blocks end now."""
         from greenlet import getcurrent
 
         if self.resumable and self._greenlet is not getcurrent():
@@ -92,12 +96,12 @@ class Execution:
         self._greenlet.parent.switch()
 
     def _fail(self, error: Exception) -> None:
-        self.stack = list(without_machine(traceback.walk_tb(error.__traceback__)))
+        self.stack = SOURCE.without_runtime(traceback.walk_tb(error.__traceback__))
         if isinstance(error, ModelViolation):
             self.failure = Failure(error, error.step, error.processors, error.location)
-            self.phase = error.phase
+            self.phase, self.branch = error.phase, error.branch
         else:
-            location = users_line(reversed(self.stack))
+            location = SOURCE.users_line(reversed(self.stack))
             self.failure = Failure(error, self.control.steps + 1, (), location)
 
 

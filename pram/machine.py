@@ -1,50 +1,71 @@
-"""The machine: memory, blocks of processors, masks, loops and phases."""
+"""The machine: all that a program can ask of it."""
 
 from __future__ import annotations
 
-import inspect
-import itertools
 import math
 import operator
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+from contextlib import AbstractContextManager
+from typing import Any, TypeVar, overload
 
 from numpy.typing import ArrayLike
 
-from pram.control import Control
+from pram import blocks
+from pram.access import host_words, require_host
+from pram.control import RUNNING, Control, tree_levels
 from pram.cost import Cost, PhaseCost
-from pram.errors import ModelViolation, RegisterMisuse, StepLimitExceeded
-from pram.memory import SharedArray, host_words, require_host
+from pram.errors import ModelViolation, RegisterMisuse
+from pram.memory import SharedArray, storages_in
 from pram.records import Result, StepRecord
-from pram.registers import Operand, Register, Variable, words_of
-from pram.scope import Block, Scope
-from pram.words import MAX, is_condition, measured, spread
+from pram.registers import Operand, Register, Variable, new_variable
+from pram.showing import with_facts
+from pram.storage import Storage
+from pram.words import MAX
+from roundlab_core.timeouts import INTERRUPTS
+
+T = TypeVar("T")
 
 MODELS = ("EREW", "CREW", "CRCW-common", "CRCW-arbitrary", "CRCW-priority")
 """The models, weakest first."""
 
 
-def _at_least(least: int, name: str, value: Any) -> int:
-    number = operator.index(value)
-    if number < least:
-        raise ValueError(f"{name} must be at least {least}, not {number}")
-    return number
-
-
 class Machine:
     """A parallel random-access machine that checks every access and counts every step.
 
-    Args:
-        model: one of ``pram.MODELS``. Under ``CRCW-priority`` the lowest processor wins.
-        processors: the number of physical processors. A step of k active ones then takes
-            ⌈k / processors⌉ steps (Brent's principle). By default there are as many as asked for.
-        seed: decides ``random`` and the winners of ``CRCW-arbitrary``.
-        max_steps: raise ``StepLimitExceeded`` rather than run longer. By default only a loop
-            without a limit is stopped, after 100,000 passes and 10 more per cell and processor.
-        on_step: called with a ``StepRecord`` after every step and every action of the host.
-        on_progress: called with the steps and work so far, at most ten times a second.
+    Parameters
+    ----------
+    model : str
+        One of `pram.MODELS`. Under `CRCW-priority` the lowest processor wins.
+    processors : int, optional
+        The number of physical processors. A step of k active ones then takes ⌈k / processors⌉
+        steps (Brent's principle). By default there are as many as the program asks for.
+    seed : int
+        Decides `random`, and the winners under `CRCW-arbitrary`.
+    max_steps : int, optional
+        Raise `StepLimitExceeded` rather than run longer. By default only a loop without a limit
+        is stopped, after 100,000 passes and 10 more for each cell and processor.
+    on_step : callable, optional
+        Called with a `StepRecord` after every step and every action of the host.
+    on_progress : callable, optional
+        Called with the steps and the work so far, at most ten times a second.
+
+    Raises
+    ------
+    ValueError
+        If the model is unknown, or a number is out of range.
+    SecondMachine
+        If it is made by a program that is being run on another machine.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine("CREW")
+    >>> a = m.array([3, 1, 4, 1], name="a")
+    >>> with m.parallel(len(a)) as i:
+    ...     a[i] = a[i] - a[0]
+    >>> a.to_numpy().tolist(), m.cost.steps, m.cost.work
+    ([0, -2, 1, -2], 4, 16)
     """
 
     def __init__(
@@ -62,18 +83,20 @@ class Machine:
         for name, observer in (("on_step", on_step), ("on_progress", on_progress)):
             if observer is not None and not callable(observer):
                 raise TypeError(f"{name} must be a function, not {observer!r}")
+        if processors is not None:
+            processors = _at_least(1, "processors", processors)
+        if max_steps not in (None, math.inf):
+            max_steps = _at_least(0, "max_steps", max_steps)
         self._control = Control(
-            model,
-            None if processors is None else _at_least(1, "processors", processors),
-            operator.index(seed),
-            max_steps if max_steps in (None, math.inf) else _at_least(0, "max_steps", max_steps),
-            on_step,
-            on_progress,
+            model, processors, operator.index(seed), max_steps, on_step, on_progress
         )
+        self._control.require_sole_machine("made")
         self._names: Counter[str] = Counter()
 
     def __repr__(self) -> str:
-        return f"<{self.model} machine after {self._control.steps} steps>"
+        return f"<{self.model} machine after {self.cost.steps} steps>"
+
+    # The run so far
 
     @property
     def model(self) -> str:
@@ -83,201 +106,449 @@ class Machine:
     @property
     def cost(self) -> Cost:
         """The cost so far."""
-        total = self._control.root.phases()[0]
+        control = self._control
+        total = control.accounts.total()
         return Cost(
             steps=total.steps,
             work=total.work,
             processors=total.processors,
-            memory=self._control.peak_cells,
+            memory=total.peak_cells,
             host_reads=total.host_reads,
             host_writes=total.host_writes,
+            midrun_transfers=control.host.midrun_transfers(control.steps),
         )
 
     @property
     def phases(self) -> tuple[PhaseCost, ...]:
         """The cost of each phase so far, parents first."""
-        return tuple(self._control.root.phases()[1:])
+        return tuple(self._control.accounts.total().phase_costs())
 
     @property
     def violations(self) -> tuple[ModelViolation, ...]:
         """The refusals so far that depended on data.
 
-        A program that catches one has learnt something for nothing, so its cost is not earned.
-        ``pram.run``, ``Simulation`` and ``pram.testing`` raise the first of them at the end.
+        A program that catches one has learnt something for nothing, so `run` raises the first of
+        them when the program returns.
         """
         return tuple(self._control.violations)
 
+    @property
+    def unearned(self) -> str | None:
+        """Why the cost may be too low, with the source line and a remedy; otherwise None.
+
+        The host's work is not counted. So there is a reason if the host moved cells in the middle
+        of the run, or if `run` found that the processors had no part in the answer.
+        """
+        return self._control.host.unearned(self._control.steps)
+
+    def run(self, program: Callable[..., Any], params: Mapping[str, Any] | None = None) -> Result:
+        """Run a program on this machine, which must then be the only one that it uses.
+
+        `pram.run` makes a machine and calls this.
+
+        Parameters
+        ----------
+        program : callable
+            Called as `program(machine, **params)`.
+        params : Mapping, optional
+            Its keyword arguments.
+
+        Returns
+        -------
+        Result
+            What the program returned, and the machine's cost.
+
+        Raises
+        ------
+        ModelViolation
+            If the program broke the model, even if it caught the error itself.
+        """
+        control, params = self._control, params or {}
+        control.require_sole_machine("used")
+        token = RUNNING.set(control)
+        try:
+            output = blocks.plain_result(program(self, **params), "a PRAM program")
+        except INTERRUPTS as interrupt:
+            control.note_interrupt(interrupt)
+            raise
+        finally:
+            RUNNING.reset(token)
+        control.raise_swallowed()
+        judge_answer(self, output, params)
+        return Result(output, self.cost, self.phases, self.unearned, control.shown)
+
+    # Memory
+
     def array(self, values: ArrayLike, *, name: str = "array") -> SharedArray:
-        """A new array that the host loads with integers. They count as ``cost.host_writes``."""
+        """Make an array that the host loads with integers. They count as `cost.host_writes`.
+
+        Parameters
+        ----------
+        values : array_like
+            A sequence of integers, or for a matrix a sequence of equally long rows.
+        name : str
+            The name in errors and traces.
+
+        Returns
+        -------
+        SharedArray
+            The new array.
+
+        Raises
+        ------
+        TypeError, ValueError, WordOverflow
+            If the values are not 64-bit integers in one or two dimensions.
+        RegisterMisuse
+            Inside `parallel`.
+        """
         require_host(self._control)
         words = host_words(self._control, values)
-        array = self.empty(len(words), name=name)
+        array = self.empty(words.shape, name=name)
         array.load(words)
         return array
 
-    def empty(self, size: int, *, name: str = "array") -> SharedArray:
-        """A new array whose cells must be written before they are read.
+    def empty(self, size: int | tuple[int, ...], *, name: str = "array") -> SharedArray:
+        """Make an array whose cells must be written before they are read. It takes no step.
 
-        A name that is taken gets a number: ``a``, ``a#2``, ``a#3``.
+        Parameters
+        ----------
+        size : int or tuple of int
+            The number of cells, or `(rows, columns)` for a matrix.
+        name : str
+            The name in errors and traces. One that is taken gets a number: `a`, `a#2`, `a#3`.
+
+        Returns
+        -------
+        SharedArray
+            The new array.
         """
         if not isinstance(name, str) or not name:
             raise ValueError(f"an array's name is a non-empty string, not {name!r}")
-        control, unique = self._control, name
-        size = _at_least(0, "the size of an array", size)
+        lengths = size if isinstance(size, tuple) else (size,)
+        if len(lengths) not in (1, 2):
+            raise ValueError(f"an array has one or two dimensions, not the shape {size}")
+        shape = tuple([_at_least(0, "the size of an array", length) for length in lengths])
+        unique = name
         while self._names[unique]:
             self._names[name] += 1
             unique = f"{name}#{self._names[name]}"
         self._names[unique] += 1
-        array = control.arrays[unique] = SharedArray(self, size, unique)
-        control.cells += size
-        control.peak_cells = max(control.peak_cells, control.cells)
-        control.host("allocate", array)
-        return array
+        storage = Storage(unique, shape)
+        self._control.allocate(storage)
+        return SharedArray(self, self._control, storage)
 
-    @contextmanager
-    def parallel(self, count: int) -> Iterator[Register]:
-        """Run the block on ``count`` processors. Gives each one's index, from 0, as a register."""
-        control = self._control
-        if control.scope is not None:
-            raise control.error(
-                RegisterMisuse,
-                "`parallel` cannot be nested",
-                "Call whole-array primitives outside the block. For n × m processors use "
-                "`parallel(n * m)` and `divmod(i, m)`.",
-            )
-        control.wait()
-        ids = range(_at_least(0, "the number of processors", count))
-        control.scope = scope = Scope(Block("parallel", None), ids)
-        control.width = len(ids)
-        control.use_processors()
-        try:
-            yield Register(control, scope, measured(ids))
-        except Exception as error:
-            control.close(scope.block)
-            if not isinstance(error, ModelViolation):  # Raising is one more way to leave a loop.
-                control.wait()
-            raise
-        finally:
-            control.close(scope.block)
-        control.wait()
+    def read(self, array: SharedArray, cell: int = 0, column: int | None = None) -> int:
+        """Read one cell in a counted step, so that Python's `if` and `while` can use its value.
 
-    @contextmanager
-    def when(self, condition: Operand) -> Iterator[None]:
-        """Run the block on the active processors whose condition is not 0. The rest idle.
+        Every processor then knows the value. On an EREW machine, telling them takes ⌈log₂ P⌉ more
+        steps, where P is the larger of `cost.processors` and the number of cells in use.
 
-        Its steps are counted even if no processor takes part: none of them can know that.
+        Parameters
+        ----------
+        array : SharedArray
+            An array of this machine.
+        cell : int
+            The cell, or the row of a matrix.
+        column : int, optional
+            The column of a matrix.
+
+        Returns
+        -------
+        int
+            The value.
+
+        Raises
+        ------
+        RegisterMisuse
+            Inside `parallel`.
+
+        Examples
+        --------
+        >>> import pram
+        >>> m = pram.Machine()
+        >>> x = m.array([40])
+        >>> while m.read(x) % 2 == 0:
+        ...     with m.parallel(1):
+        ...         x[0] = x[0] // 2
+        >>> x.item(), m.cost.steps, m.unearned
+        (5, 13, None)
         """
         control = self._control
-        outer = control.active("`when` was used")
-        block = Block("when", outer)
-        control.scope = outer.narrowed(block, words_of(condition, control, outer)[0])
-        try:
-            yield
-        finally:
-            control.close(block)
+        if not isinstance(array, SharedArray):
+            raise TypeError(f"read takes a shared array and a cell, not {type(array).__name__}")
+        if control.scope is not None:
+            remedy = "Do it before or after the block. Inside, processors use `a[i]`."
+            raise control.error(RegisterMisuse, "`read` was used inside `parallel`", remedy)
+        with self.parallel(1):
+            _, value, _ = array[cell if column is None else (cell, column)]._words
+        if self.model == "EREW":
+            # Each listener's own use of the value is work already, so only time is charged.
+            listeners = max(control.accounts.total().processors, control.cells)
+            control.idle([1] * len(tree_levels(listeners)))
+        control.host.told += 1
+        return value
+
+    # Processors
+
+    @overload
+    def parallel(self, count: int | range) -> AbstractContextManager[Register]: ...
+
+    @overload
+    def parallel(
+        self, count: int, columns: int, /, *more: int
+    ) -> AbstractContextManager[tuple[Register, ...]]: ...
+
+    def parallel(self, count: int | range, *more: int) -> AbstractContextManager[Any]:
+        """Run a `with` block on many processors, in lockstep.
+
+        Parameters
+        ----------
+        count : int or range
+            The number of processors, or their numbers: `range(1, n + 1)` counts from 1.
+        *more : int
+            Further dimensions. `parallel(n, k)` is a grid of n × k processors, numbered row by
+            row. Finding their coordinates takes two steps for each further dimension.
+
+        Returns
+        -------
+        context manager
+            It gives each processor's number as a register; for a grid, a tuple of them.
+
+        Raises
+        ------
+        RegisterMisuse
+            Inside another `parallel`.
+
+        Examples
+        --------
+        >>> import pram
+        >>> m = pram.Machine()
+        >>> table = m.empty((2, 3))
+        >>> with m.parallel(2, 3) as (i, j):
+        ...     table[i, j] = 10 * i + j
+        >>> table.to_numpy().tolist()
+        [[0, 1, 2], [10, 11, 12]]
+        """
+        if isinstance(count, range) and not more:
+            if count.step != 1 or not 0 <= count.start <= MAX - len(count):
+                raise ValueError(f"processors have consecutive numbers from 0 up, not {count}")
+            return blocks.Parallel(self._control, [len(count)], count.start)
+        shape = [_at_least(0, "the number of processors", count)]
+        for length in more:
+            shape.append(_at_least(0, "the number of processors", length))
+        return blocks.Parallel(self._control, shape)
+
+    def when(self, condition: Operand) -> AbstractContextManager[None]:
+        """Run a `with` block on the active processors whose condition is not 0. The rest idle.
+
+        Its steps are counted even if no processor takes part: none of them can know that.
+
+        Parameters
+        ----------
+        condition : Register or int
+            Each processor's condition.
+
+        Returns
+        -------
+        context manager
+            For use inside `parallel`. Such blocks nest.
+        """
+        return blocks.When(self._control, condition)
 
     def loop(self, condition: Callable[[], Operand], *, limit: int | None = None) -> Iterator[int]:
-        """``for _ in machine.loop(lambda: x > 0):`` is each processor's own ``while x > 0:``.
+        """Give each processor its own `while`, as `for _ in machine.loop(lambda: x > 0):`.
 
-        A processor whose condition fails idles until the loop ends. Nobody knows for free that
-        the last one has left, so one of two prices is paid:
+        A processor whose condition fails idles until the loop ends.
 
-        - With a ``limit``, exactly that many passes run, needed or not. A processor that wants
-          another raises ``StepLimitExceeded``.
-        - Without, the loop ends with its last processor, and the block's P processors take
-          2⌈log₂ P⌉ steps to find that out (2 steps on a CRCW machine).
+        Parameters
+        ----------
+        condition : callable
+            Computes each processor's condition before every pass.
+        limit : int, optional
+            With a limit, exactly that many passes run, needed or not. Without, the loop ends with
+            its last processor, and the block's P processors take 2⌈log₂ P⌉ steps to find that out
+            (2 steps on a CRCW machine).
+
+        Returns
+        -------
+        iterator of int
+            The number of each pass, from 0.
+
+        Raises
+        ------
+        StepLimitExceeded
+            If a processor wants a pass beyond the limit.
+
+        Examples
+        --------
+        >>> import pram
+        >>> m = pram.Machine()
+        >>> a = m.array([12, 7, 40])
+        >>> with m.parallel(3) as i:
+        ...     for _ in m.loop(lambda: a[i] % 2 == 0):
+        ...         a[i] = a[i] // 2
+        >>> a.to_numpy().tolist()
+        [3, 7, 5]
         """
         if not callable(condition):
             raise TypeError("loop tests its condition again and again: write `lambda: condition`")
         if limit is not None:
             _at_least(0, "the limit of a loop", limit)
         self._control.active("`loop` was used")
-        return self._passes(condition, limit)
-
-    def _passes(self, condition: Callable[[], Operand], limit: int | None) -> Iterator[int]:
-        control = self._control
-        scope = control.active("`loop` was used")
-        block = Block("open loop" if limit is None else "loop", scope)
-        control.scope = scope = scope.narrowed(block, True)
-        last = limit
-        if limit is None and control.max_steps is None:
-            last = 100_000 + 10 * (control.cells + control.width)
-        try:
-            for number in itertools.count():
-                if control.scope is not scope:
-                    raise control.error(RegisterMisuse, "a loop was continued outside its block")
-                scope = scope.narrowed(block, words_of(condition(), control, scope)[0])
-                control.scope = scope
-                if number == last and scope.count:
-                    raise control.error(
-                        StepLimitExceeded,
-                        f"processor {scope.ids[0]} is still in the loop after {last:,} passes",
-                        "Look for a condition that never fails, or raise the loop's limit "
-                        "(for a loop without one, give the machine max_steps).",
-                        processors=scope.ids,
-                    )
-                if number == limit or (limit is None and not scope.count):
-                    break
-                yield number
-        finally:
-            control.close(block)  # After `break` this runs as a finaliser, which must not fail.
-        control.wait()
+        return blocks.passes(self._control, condition, limit)
 
     def variable(self, value: Operand = 0) -> Variable:
-        """A register that can be changed under a mask, starting at ``value``. One step."""
-        control = self._control
-        scope = control.begin("a variable was made")
-        data, low, high = words_of(value, control, scope)
-        own = spread(data, scope.count)
-        control.finish("compute", "set", scope.ids, own)
-        return Variable(control, scope, (own != 0 if is_condition(data) else own, low, high))
+        """Make a register that can be changed inside `when` and `loop`, in one step.
+
+        Parameters
+        ----------
+        value : Register or int
+            Each processor's first value.
+
+        Returns
+        -------
+        Variable
+            It lasts until the end of the block that it is made in.
+        """
+        return new_variable(self._control, value)
 
     def random(self, bound: int) -> Register:
-        """Each active processor's own uniform draw from ``range(bound)``. One step."""
+        """Give each active processor its own uniform draw from `range(bound)`, in one step.
+
+        Parameters
+        ----------
+        bound : int
+            From 1 to 2**63 - 1.
+
+        Returns
+        -------
+        Register
+            The draws, which the machine's seed decides.
+        """
         control = self._control
         if not 1 <= operator.index(bound) <= MAX:
             raise ValueError(f"the bound of random must be from 1 to 2**63 - 1, not {bound}")
         scope = control.begin("a random number was drawn")
-        values = control.rng.integers(bound, size=scope.count)
-        control.finish("compute", "random", scope.ids, values)
-        return Register(control, scope, (values, 0, int(bound) - 1))
+        draws = control.rng.integers(bound, size=scope.count)
+        control.finish("compute", "random", scope.ids, draws)
+        if scope.count == 1:
+            return Register(control, scope, (draws.item(), draws.item(), draws.item()))
+        return Register(control, scope, (draws, 0, int(bound) - 1))
 
-    @contextmanager
-    def phase(self, name: str) -> Iterator[None]:
-        """Attribute the cost of the block to a phase. Phases nest, and equal names add up."""
-        if not isinstance(name, str) or not name or "/" in name:
-            raise ValueError(f"a phase's name is a non-empty string without '/', not {name!r}")
+    def fork(self, *branches: Callable[[], T]) -> list[T]:
+        """Call functions as parallel branches, as the halves of a divide and conquer are.
+
+        The fork takes the steps of its longest branch. Work, processors and memory add up. On a
+        machine of p processors it never takes fewer than work / p steps. If a branch uses `read`,
+        bringing the news of k branches together takes ⌈log₂ k⌉ more steps.
+
+        Parameters
+        ----------
+        *branches : callable
+            Functions without arguments. Each may open `parallel` blocks, and fork again.
+
+        Returns
+        -------
+        list
+            What each branch returned.
+
+        Raises
+        ------
+        BranchConflict
+            If one branch writes a cell that another touches, or under EREW if two read one.
+        RegisterMisuse
+            Inside `parallel`.
+
+        Examples
+        --------
+        >>> import pram
+        >>> def add_up(m, a, start, stop):
+        ...     if stop - start > 1:
+        ...         middle = (start + stop) // 2
+        ...         m.fork(lambda: add_up(m, a, start, middle), lambda: add_up(m, a, middle, stop))
+        ...         with m.parallel(1):
+        ...             a[start] = a[start] + a[middle]
+        >>> m = pram.Machine("EREW")
+        >>> a = m.array(range(8))
+        >>> add_up(m, a, 0, 8)
+        >>> a.item(0), m.cost.steps, m.cost.work
+        (28, 12, 28)
+        """
+        for position, branch in enumerate(branches):
+            if not callable(branch):
+                raise TypeError(
+                    f"branch {position} of the fork is a {type(branch).__name__}, not a function; "
+                    "write `machine.fork(lambda: f(...), lambda: g(...))`, or `fork(*functions)`"
+                )
+        return blocks.fork(self._control, branches)
+
+    # Explaining
+
+    def phase(self, name: str) -> AbstractContextManager[None]:
+        """Charge the cost of a `with` block to a phase. Phases nest, and equal names add up.
+
+        Parameters
+        ----------
+        name : str
+            Any text without a slash.
+
+        Returns
+        -------
+        context manager
+            The phase's cost is then listed in `phases`.
+        """
+        return blocks.phase(self._control, name)
+
+    def show(self, **facts: Any) -> None:
+        """Tell the stepper and the viewer what the program is doing. It costs nothing.
+
+        A fact stands until it is shown again, and None takes it back. The program cannot read what
+        it has shown, and a run without an observer returns at once.
+
+        Parameters
+        ----------
+        **facts
+            Any values. Observers get a shared array as its name, and a register as the sorted
+            list of the values that the active processors have in it. These have a meaning:
+
+            - `caption`: one line on what is happening.
+            - `section`: the part of the run, such as "pass 2", which divides the timeline.
+            - `marks`: `{legend: items}`, to mark items of the input, such as trapezoids. The items
+              are a list or a register of their numbers, or an array whose cell k is not 0 for as
+              long as item k is marked.
+            - `items`: the arrays whose cell k belongs to item k.
+            - `first_item`: the number of the first item, if it is not 0.
+
+        Examples
+        --------
+        >>> import pram
+        >>> def double(m):
+        ...     a = m.array([1, 2])
+        ...     m.show(caption="Double every cell")
+        ...     with m.parallel(2) as i:
+        ...         a[i] = 2 * a[i]
+        >>> pram.Simulation(double).step().shown
+        {'caption': 'Double every cell'}
+        """
         control = self._control
-        control.wait()
-        outer, control.tally = control.tally, control.tally.child(name)
-        if control.scope is not None:
-            control.use_processors()
-        try:
-            yield
-            control.wait()
-        finally:
-            control.tally = outer
+        if control.on_step is not None:
+            control.shown = with_facts(control, facts)
 
 
-def run(
-    program: Callable[..., Any],
-    model: str = "CREW",
-    *,
-    params: Mapping[str, Any] | None = None,
-    **options: Any,
-) -> Result:
-    """Run ``program(machine, **params)`` on a new ``Machine(model, **options)``.
-
-    Raises:
-        ModelViolation: the program broke the model, even if it caught the error itself.
-    """
-    return complete(program, Machine(model, **options), params or {})
+def judge_answer(machine: Machine, output: Any, params: Mapping[str, Any]) -> None:
+    """Have `machine.unearned` say so, if the processors had no part in a program's answer."""
+    if output is not None:
+        control = machine._control
+        host_had_data = any(map(_is_collection, params.values()))
+        control.host.judge_answer(storages_in(output), host_had_data, control.steps)
 
 
-def complete(program: Callable[..., Any], machine: Machine, params: Mapping[str, Any]) -> Result:
-    output = program(machine, **params)
-    if inspect.isgenerator(output) or inspect.iscoroutine(output):
-        output.close()
-        raise TypeError("a PRAM program is a plain function, without yield or async")
-    machine._control.raise_swallowed()
-    return Result(output, machine.cost, machine.phases)
+def _is_collection(value: Any) -> bool:
+    return hasattr(value, "__len__") and not isinstance(value, str | SharedArray)
+
+
+def _at_least(least: int, name: str, value: Any) -> int:
+    number = operator.index(value)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {number}")
+    return number

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias
 
 import numpy as np
 
-from pram import words as _words
+from pram import scalars
 from pram.control import Control
 from pram.errors import RegisterMisuse
 from pram.scope import Scope, select
-from pram.words import Words
+from pram.words import MAX, MIN, OPERATIONS, Fault, Words, dense, is_condition, numbers, spread
 
 Operand: TypeAlias = "Register | int | np.integer[Any]"
 
@@ -54,7 +54,7 @@ _UFUNCS = {
 
 
 class _NoSuchAttribute(RegisterMisuse, AttributeError):
-    """Keeps ``hasattr`` working on registers."""
+    """Keeps `hasattr` working on registers."""
 
 
 def _binary(name: str) -> Callable[[Register, Operand], Register]:
@@ -75,15 +75,20 @@ def _refused(what: str, remedy: str) -> Callable[..., NoReturn]:
 class Register:
     """One word for each processor that was active when it was computed.
 
-    It has ``+ - * // % ** << >> & | ^ ~``, ``abs`` and the comparisons, with other registers or
-    with integers; each is one step. A comparison gives a condition, 0 or 1, on which ``~`` is
+    It has `+ - * // % ** << >> & | ^ ~`, `abs` and the comparisons, with other registers or
+    with integers; each is one step. A comparison gives a condition, 0 or 1, on which `~` is
     logical. A register cannot be used after the block that computed it.
+
+    It is not a Python number: `if x:`, `int(x)` and `sum(x)` raise `RegisterMisuse`, since they
+    would move values between processors for free.
     """
 
     __slots__ = ("_control", "_scope", "_words")
 
     def __init__(self, control: Control, scope: Scope, words: Words) -> None:
-        self._control, self._scope, self._words = control, scope, words
+        self._control = control
+        self._scope = scope
+        self._words = words  # The data are a Python int exactly if the scope has one processor.
 
     __add__, __radd__ = _binary("+"), _reflected("+")
     __sub__, __rsub__ = _binary("-"), _reflected("-")
@@ -159,36 +164,63 @@ class Register:
 
 def _in_place(name: str) -> Callable[[Variable, Operand], Variable]:
     def update(self: Variable, other: Operand) -> Variable:
-        return self._assign(name, self, other)
+        return self._assign(name, other)
 
     return update
 
 
 class Variable(Register):
-    """A register that can be changed, made by ``machine.variable(value)``.
+    """A register that can be changed, made by `machine.variable(value)`.
 
-    ``set`` and the operators ``+=``, ``-=`` and so on change it for the active processors only,
-    in one step. This is how a value computed inside ``when`` or ``loop`` is kept.
+    `set` and the operators `+=`, `-=` and so on change it for the active processors only,
+    in one step. This is how a value computed inside `when` or `loop` is kept.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> a = m.array([5, 8, 7])
+    >>> with m.parallel(3) as i:
+    ...     x = m.variable(a[i])
+    ...     with m.when(x % 2):
+    ...         x += 1
+    ...     a[i] = x
+    >>> a.to_numpy().tolist()
+    [6, 8, 8]
     """
 
     __slots__ = ()
 
     def set(self, value: Operand) -> None:
-        """Give the variable a new value on the active processors."""
+        """Give the variable a new value on the active processors, in one step.
+
+        Parameters
+        ----------
+        value : Register or int
+            Each processor's new value.
+        """
         self._assign("set", value)
 
-    def _assign(self, name: str, *operands: Operand) -> Self:
+    def _assign(self, name: str, operand: Operand) -> Self:
         control = self._control
         scope = control.begin("a variable was set")
-        _check_usable(self, control)
-        new, low, high = _evaluate(control, scope, name, operands)
+        if not self._scope.block.open:
+            raise _unusable(self, control)
+        if name == "set":
+            new, low, high = words_of(operand, control, scope)
+        else:
+            new, low, high = _evaluate(control, scope, name, (self, operand))
         data, old_low, old_high = self._words
-        assert isinstance(data, np.ndarray)
-        if not _words.is_condition(new):
-            data = _words.numbers(data)
-        where = slice(None) if scope is self._scope else scope.positions_in(self._scope)
-        data[where] = _words.dense(new)
-        self._words = data, min(low, old_low), max(high, old_high)
+        # It is a condition only for as long as everything ever assigned to it is one.
+        if isinstance(data, int):
+            value: Any = new if scope.count else data
+            value = value if type(data) is bool and is_condition(new) else int(value)
+            self._words = value, value, value
+        else:
+            values = dense(data) if is_condition(new) else numbers(data)
+            active = slice(None) if scope is self._scope else scope.positions_in(self._scope)
+            values[active] = dense(new)
+            self._words = values, min(low, old_low), max(high, old_high)
         control.finish("compute", name, scope.ids, new)
         return self
 
@@ -198,12 +230,10 @@ class Variable(Register):
     __iand__, __ior__, __ixor__ = _in_place("&"), _in_place("|"), _in_place("^")
 
 
-def _check_usable(register: Register, control: Control) -> None:
+def _unusable(register: Register, control: Control) -> RegisterMisuse:
     block = register._scope.block
     if register._control is not control:
-        raise control.error(RegisterMisuse, "a register of another machine was used")
-    if block.open:
-        return
+        return control.error(RegisterMisuse, "a register of another machine was used")
     if block.kind == "parallel":
         problem = "a register was used after its `parallel` block"
         remedy = "Write it to an array in that block, and read the array in this one."
@@ -213,28 +243,43 @@ def _check_usable(register: Register, control: Control) -> None:
             "The inactive processors never computed it. Make `x = machine.variable(...)` before "
             "the block and call `x.set(...)` inside, or use pram.where."
         )
-    raise control.error(RegisterMisuse, problem, remedy)
+    return control.error(RegisterMisuse, problem, remedy)
 
 
 def words_of(operand: object, control: Control, scope: Scope) -> Words:
-    """The operand's value on each active processor. Every use of a register comes through here."""
+    """Give the operand's value on each active processor. Every use of a register comes here."""
+    if type(operand) is int and MIN <= operand <= MAX:
+        return operand, operand, operand
     if not isinstance(operand, Register):
         return control.constant(operand)
     if operand._scope is scope:
         return operand._words
-    _check_usable(operand, control)
+    if operand._control is not control or not operand._scope.block.open:
+        raise _unusable(operand, control)
     data, low, high = operand._words
-    assert not isinstance(data, int)
-    return select(data, scope.positions_in(operand._scope)), low, high
+    if isinstance(data, int):  # Its one processor is either active still, or masked out.
+        return operand._words if scope.count else (np.empty(0, type(data)), low, high)
+    data = select(data, scope.positions_in(operand._scope))
+    if scope.count == 1:
+        value = data[0] if isinstance(data, range) else data.item()
+        return value, value, value
+    return data, low, high
 
 
 def _evaluate(control: Control, scope: Scope, name: str, operands: tuple[object, ...]) -> Words:
-    words = [words_of(operand, control, scope) for operand in operands]
-    if name == "set":
-        return words[0]
+    """Apply an operation to one, two or three operands."""
     try:
-        return _words.OPERATIONS[name](name, *words, scope.count)
-    except _words.Fault as fault:
+        if scope.count == 1 and len(operands) == 2:  # The commonest small step, without a list.
+            left: Any = words_of(operands[0], control, scope)[0]
+            right: Any = words_of(operands[1], control, scope)[0]
+            value = scalars.evaluate(name, left, right)
+            return value, value, value
+        words: list[Any] = [words_of(operand, control, scope) for operand in operands]
+        if scope.count == 1:
+            value = scalars.evaluate(name, *[data for data, _, _ in words])
+            return value, value, value
+        return OPERATIONS[name](name, *words, scope.count)
+    except Fault as fault:
         processor = scope.ids[fault.position]
         problem = f"on processor {processor}, {fault.text}"
         raise control.error(fault.kind, problem, processors=[processor]) from None
@@ -254,19 +299,83 @@ def _control_of(name: str, *operands: object) -> Control:
     raise TypeError(f"pram.{name} needs a register; for plain numbers use Python's own")
 
 
+def new_variable(control: Control, value: Operand) -> Variable:
+    """Give each active processor a variable, in one step."""
+    scope = control.begin("a variable was made")
+    data, low, high = words_of(value, control, scope)
+    if scope.count != 1:
+        own = spread(data, scope.count)  # A copy, since assignments change it in place.
+        data = own != 0 if is_condition(data) else own
+    control.finish("compute", "set", scope.ids, data)
+    return Variable(control, scope, (data, low, high))
+
+
 def where(condition: Register, if_true: Operand, if_false: Operand, /) -> Register:
-    """Each processor's ``if_true if condition else if_false``, in one step."""
+    """Compute each processor's `if_true if condition else if_false`, in one step.
+
+    Parameters
+    ----------
+    condition : Register
+        Any value but 0 counts as true.
+    if_true, if_false : Register or int
+        The two values to choose between. Both have been computed already; to spare one, use
+        `Machine.when`.
+
+    Returns
+    -------
+    Register
+        Each processor's choice.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> a = m.array([3, -1, 4])
+    >>> with m.parallel(3) as i:
+    ...     a[i] = pram.where(a[i] < 0, 0, i)
+    >>> a.to_numpy().tolist()
+    [0, 0, 2]
+    """
     control = _control_of("where", condition, if_true, if_false)
-    if not isinstance(condition, Register):
-        return _compute(control, "+", if_true if control.constant(condition)[0] else if_false, 0)
-    return _compute(control, "where", condition, if_true, if_false)
+    if isinstance(condition, Register):
+        return _compute(control, "where", condition, if_true, if_false)
+    chosen = if_true if control.constant(condition)[0] else if_false
+    if isinstance(chosen, Register):
+        return chosen + 0
+    scope = control.begin("a register was used")
+    _, number, _ = control.constant(chosen)
+    data = number if scope.count == 1 else spread(number, scope.count)
+    control.finish("compute", "+", scope.ids, data)
+    return Register(control, scope, (data, number, number))
 
 
 def minimum(x: Operand, y: Operand, /) -> Register:
-    """Each processor's smaller value, in one step."""
+    """Compute each processor's smaller value, in one step.
+
+    Parameters
+    ----------
+    x, y : Register or int
+        At least one of them is a register.
+
+    Returns
+    -------
+    Register
+        The smaller of the two.
+    """
     return _compute(_control_of("minimum", x, y), "minimum", x, y)
 
 
 def maximum(x: Operand, y: Operand, /) -> Register:
-    """Each processor's larger value, in one step."""
+    """Compute each processor's larger value, in one step.
+
+    Parameters
+    ----------
+    x, y : Register or int
+        At least one of them is a register.
+
+    Returns
+    -------
+    Register
+        The larger of the two.
+    """
     return _compute(_control_of("maximum", x, y), "maximum", x, y)

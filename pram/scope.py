@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,10 @@ Positions = NDArray[np.int64] | slice
 
 @dataclass(slots=True, eq=False)
 class Block:
-    """One entry into ``parallel``, ``when`` or ``loop``. Its registers end with it."""
+    """One entry into `parallel`, `when` or `loop`. Its registers end with it."""
 
-    kind: str
+    kind: Literal["parallel", "when", "loop", "open loop"]
+    """An open loop is one without a limit."""
     outer: Scope | None
     open: bool = True
 
@@ -35,13 +36,14 @@ class Scope:
         self._positions: dict[object, Positions] = {}
 
     def narrowed(self, block: Block, condition: Data) -> Scope:
-        """The scope of those processors whose condition holds."""
+        """Make the scope of those processors whose condition holds."""
         positions: Positions
         if isinstance(condition, int):
             positions = slice(0, self.count if condition else 0)
         else:
             positions = dense(condition).nonzero()[0]
             assert isinstance(positions, np.ndarray)
+            # Neighbours become a slice, which keeps ranges as ranges and copies nothing.
             if len(positions) and positions[-1] - positions[0] == len(positions) - 1:
                 positions = slice(int(positions[0]), int(positions[-1]) + 1)
         inner = Scope(block, select(self.ids, positions))
@@ -49,7 +51,7 @@ class Scope:
         return inner
 
     def positions_in(self, wider: Scope) -> Positions:
-        """Where this scope's processors stand among those of one that contains it."""
+        """Find where this scope's processors stand among those of one that contains it."""
         if wider.key not in self._positions:
             found: Positions
             if not isinstance(wider.ids, range):
@@ -63,7 +65,7 @@ class Scope:
 
 
 def select(data: NDArray[Any] | range, positions: Positions) -> Any:
-    """``data[positions]``, in time proportional to the result."""
+    """Take `data[positions]`, in time proportional to the result."""
     if isinstance(positions, slice):
         return data[positions]
     if isinstance(data, range):

@@ -6,52 +6,83 @@ import operator
 import weakref
 import zlib
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NoReturn
 
 from pram.cost import Cost, PhaseCost
 from pram.execution import Execution, Failure
 from pram.machine import Machine
+from pram.programs import DEFAULT_MODEL, set_up
 from pram.records import Result, StepRecord
-from pram.source import users_line
-from pram.state import Memory, ProgramState, frame_of, own_copy, snapshot
+from pram.source import SOURCE
+from pram.state import Memory, ProgramState, frame_of, snapshot
 from pram.words import dense
+from roundlab_core.copying import own_copy
+from roundlab_core.timeouts import INTERRUPTS, note_position
 
 
 class Simulation:
-    """A run that can be stopped, inspected and rewound. It takes the arguments of ``run``.
+    """A run that can be stopped, inspected and rewound.
 
-    It stands between steps: ``steps`` are complete, and the host has done all that comes before
-    the next. If the program failed, ``failure`` says how, and moving on raises the error.
+    It stands between two steps: `steps` are complete, and the host has done all that comes before
+    the next. If the program failed, `failure` says how, and moving on raises the error. The
+    branches of a fork are played one after another.
 
     Going back replays the run from its start on a new machine, with fresh copies of the params.
-    ``on_step`` hears only what is passed going forwards.
+    `on_step` hears only what is passed going forwards.
+
+    Parameters
+    ----------
+    program, model, params, **options
+        As for `pram.run`.
+
+    Examples
+    --------
+    >>> import pram
+    >>> def squares(m):
+    ...     a = m.empty(3, name="a")
+    ...     with m.parallel(3) as i:
+    ...         x = i * i
+    ...         a[i] = x
+    >>> simulation = pram.Simulation(squares)
+    >>> simulation.step().operation, simulation.state(2)["x"], simulation.memory
+    ('*', 4, {'a': [None, None, None]})
+    >>> simulation.seek(2)
+    >>> simulation.memory, simulation.finished
+    ({'a': [0, 1, 4]}, True)
     """
 
     _execution: Execution
     _record: StepRecord | None
     _moves: int
+    """How often the present execution has been resumed."""
     _settled: int
+    """The steps at the end of the last whole move, to which an interrupted run goes back."""
     _interrupted: bool
 
     def __init__(
         self,
         program: Callable[..., Any],
-        model: str = "CREW",
+        model: str = DEFAULT_MODEL,
         *,
         params: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> None:
-        if not callable(program):
-            raise TypeError(f"a program is a function of the machine, not {program!r}")
-        self._program, self._model, self._options = program, model, options
-        self._params = _own_copies(params or {})
+        setup = set_up(program, model, params, options)
+        self._setup = replace(setup, params=_own_copies(setup.params))
         self._digests: list[int] = []  # One for each move ever made, to hold replays to.
         self._close: Callable[[], object] = lambda: None
         self._tell(self._restart())
 
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a Simulation holds a paused program, so it cannot be pickled or copied; keep its "
+            "arguments and its `steps`, then make a new one and seek(steps)"
+        )
+
     @property
     def steps(self) -> int:
-        """The number of steps completed."""
+        """The number of steps played. After a fork it is more than the time, `cost.steps`."""
         return self._execution.control.steps
 
     @property
@@ -61,7 +92,7 @@ class Simulation:
 
     @property
     def failure(self) -> Failure | None:
-        """What stops the run, if known: its ``error``, ``step``, ``processors``, ``location``."""
+        """What stops the run, if known: its `error`, `step`, `processors`, `location`."""
         return self._execution.failure
 
     @property
@@ -85,26 +116,67 @@ class Simulation:
         return self.machine.phases
 
     @property
-    def memory(self) -> Mapping[str, list[int | None]]:
-        """A snapshot of the arrays by name, with None for cells never written."""
+    def memory(self) -> Mapping[str, list[Any]]:
+        """A copy of the arrays by name, as lists or lists of rows. Unwritten cells are None."""
         return Memory(self._execution.control.arrays)
 
     def state(self, processor: int | None = None) -> ProgramState:
-        """A snapshot of the program's variables, for all processors or as one of them sees them."""
+        """Copy the program's variables.
+
+        Parameters
+        ----------
+        processor : int, optional
+            Give the registers as this processor sees them. By default they are dicts of all.
+
+        Returns
+        -------
+        ProgramState
+            The variables by name, and where the program stands.
+
+        Raises
+        ------
+        KeyError
+            If the processor is negative.
+        """
         if processor is not None and operator.index(processor) < 0:
             raise KeyError(f"{processor} is not a processor; they count from 0")
         now = self._execution
         return ProgramState(
             status="failed" if now.failure else "halted" if now.result else "running",
-            location=now.failure.location if now.failure else users_line(reversed(now.stack)),
+            location=now.failure.location
+            if now.failure
+            else SOURCE.users_line(reversed(now.stack)),
             frames=tuple(frame_of(level, processor) for level in now.stack),
             phase=now.phase,
             active=tuple(dense(now.scope.ids).tolist()) if now.scope else (),
             output=snapshot(now.result.output, processor) if now.result else None,
+            branch=now.branch,
+            shown=now.control.shown,
         )
 
     def step(self) -> StepRecord | None:
-        """Complete one step and return its record, or None if the run had finished."""
+        """Complete one step.
+
+        Returns
+        -------
+        StepRecord or None
+            The step, or None if the run had finished.
+
+        Raises
+        ------
+        Exception
+            Whatever stops the program from completing the step.
+        """
+        try:
+            return self._step()
+        except INTERRUPTS as interrupt:
+            # One that struck inside the program has a more exact note already.
+            location = SOURCE.users_line(reversed(self._execution.stack))
+            line = f", at {location}" if location else ""
+            note_position(interrupt, f"in step {self.steps + 1}{line}")
+            raise
+
+    def _step(self) -> StepRecord | None:
         if self._interrupted or not (self.finished or self.failure or self._execution.resumable):
             self._replay(self._settled)
         before = self.steps
@@ -117,10 +189,20 @@ class Simulation:
         return self._record
 
     def seek(self, step: int) -> None:
-        """Go to the end of a step, forwards or backwards. Stops early where the run ends.
+        """Go to the end of a step, forwards or backwards. It stops early where the run ends.
 
         With too few processors an operation takes several steps. It is never left half done:
         the simulation then stops before it.
+
+        Parameters
+        ----------
+        step : int
+            The value that `steps` should have.
+
+        Raises
+        ------
+        RuntimeError
+            If the replay differs from the first run.
         """
         if operator.index(step) < 0:
             raise ValueError(f"cannot seek to step {step}; the run starts at 0")
@@ -130,9 +212,17 @@ class Simulation:
             self.step()
 
     def run_until(self, condition: Callable[[Simulation], object]) -> bool:
-        """Run until ``condition(simulation)`` holds. False if the run ended before it did.
+        """Run until a condition holds.
 
-        It is asked now and after every step.
+        Parameters
+        ----------
+        condition : callable
+            Called with the simulation, now and after every step.
+
+        Returns
+        -------
+        bool
+            False if the run ended before the condition held.
         """
         while not condition(self):
             if self.step() is None:
@@ -140,7 +230,13 @@ class Simulation:
         return True
 
     def run(self) -> Result:
-        """Run to the end."""
+        """Run to the end.
+
+        Returns
+        -------
+        Result
+            The same as `pram.run` gives.
+        """
         while self._execution.result is None:
             self.step()
         return self._execution.result
@@ -150,7 +246,7 @@ class Simulation:
         return not self.finished and self.steps + needed <= step
 
     def _tell(self, records: list[StepRecord]) -> None:
-        if (on_step := self._options.get("on_step")) is not None:
+        if (on_step := self._setup.options.get("on_step")) is not None:
             for record in records:
                 on_step(record)
 
@@ -179,8 +275,8 @@ class Simulation:
 
     def _restart(self) -> list[StepRecord]:
         self._close()
-        machine = Machine(self._model, **self._options)
-        self._execution = Execution(self._program, machine, _own_copies(self._params))
+        setup = replace(self._setup, params=_own_copies(self._setup.params))
+        self._execution = Execution(Machine(**setup.options), *setup.call())
         self._close = weakref.finalize(self, self._execution.close)
         self._record = None
         self._moves = self._settled = 0

@@ -2,40 +2,48 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from pram.machine import Machine
-from pram.memory import SharedArray
+from pram.memory import SharedArray, map_leaves
 from pram.registers import Register
-from pram.source import Level, Location, locate
+from pram.storage import Storage
 from pram.words import dense
+from roundlab_core.copying import own_copy
+from roundlab_core.source import Level, Location, locate
+from roundlab_core.state import Frame, Variables
 
 Status = Literal["running", "halted", "failed"]
 
 
-class Frame(NamedTuple):
-    """One function that the program is inside."""
-
-    location: Location
-    variables: Mapping[str, Any]
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class ProgramState(Mapping[str, Any]):
-    """The program's local variables by name, those of the functions it is inside included.
+class ProgramState(Variables):
+    """A mapping of the program's local variables, with those of the functions that it is inside.
 
-    Where two have the same name the innermost keeps it, and the other is ``function.name``.
-    A shared array is a list with None for cells never written. A register is a dict by
-    processor; in the state of one processor it is that one's value, or None if it has none.
+    Where two have the same name the innermost keeps it, and the other is `function.name`.
+    A shared array is a list, or a list of rows, with None for cells never written. A register is
+    a dict by processor; in the state of one processor it is that one's value, or None.
 
-    ``location`` is the line of the next step, and ``frames`` lists each level, outermost first.
-    ``status`` is running, halted or failed. ``active`` are the processors not masked out.
+    Attributes
+    ----------
+    status : str
+        `running`, `halted` or `failed`.
+    location : Location or None
+        The line of the next step, or of the failure.
+    frames : tuple
+        The `location` and `variables` of each function that the program is inside, outermost first.
+    phase : str
+        The phase of the next step, as `outer/inner`, or "".
+    active : tuple of int
+        The processors that are not masked out.
+    output : object
+        What the program returned, once it has halted.
+    branch : tuple of int
+        The branch of each fork that the program is inside, outermost first.
+    shown : Mapping
+        The facts that the program has given to `Machine.show`.
     """
 
     status: Status
@@ -44,38 +52,17 @@ class ProgramState(Mapping[str, Any]):
     phase: str
     active: tuple[int, ...]
     output: Any
-
-    @cached_property
-    def _values(self) -> dict[str, Any]:
-        values: dict[str, Any] = {}
-        holder: dict[str, str] = {}
-        for frame in self.frames:
-            hidden = [name for name in frame.variables if name in holder]
-            values |= {f"{holder[name]}.{name}": values[name] for name in hidden}
-            values |= frame.variables
-            holder |= dict.fromkeys(frame.variables, frame.location.function)
-        return values
-
-    def __getitem__(self, name: str) -> Any:
-        return self._values[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
+    branch: tuple[int, ...] = ()
+    shown: Mapping[str, Any] = field(default_factory=dict)
 
 
-class Memory(Mapping[str, list[int | None]]):
+class Memory(Mapping[str, list[Any]]):
     """A copy of arrays by name. Each becomes a list only when it is looked up."""
 
-    def __init__(self, arrays: Mapping[str, SharedArray]) -> None:
-        self._arrays = {name: _contents(array) for name, array in arrays.items()}
+    def __init__(self, arrays: Mapping[str, Storage]) -> None:
+        self._arrays = {name: storage.contents() for name, storage in arrays.items()}
 
-    def __getitem__(self, name: str) -> list[int | None]:
+    def __getitem__(self, name: str) -> list[Any]:
         return list(self._arrays[name].tolist())
 
     def __iter__(self) -> Iterator[str]:
@@ -88,40 +75,35 @@ class Memory(Mapping[str, list[int | None]]):
         return repr(dict(self))
 
 
-def _contents(array: SharedArray) -> Any:
-    return np.ma.MaskedArray(array._values, mask=~array._written, copy=True)
-
-
 def frame_of(level: Level, processor: int | None) -> Frame:
+    """Copy the variables of one function, as all processors or as one of them sees them."""
+    frame, _ = level
     variables = {
         name: snapshot(value, processor)
-        for name, value in level[0].f_locals.items()
+        for name, value in frame.f_locals.items()
         if not isinstance(value, Machine)
     }
     return Frame(locate(level), variables)
 
 
-def snapshot(value: Any, processor: int | None, depth: int = 4) -> Any:
-    """A copy of a value, with registers and arrays opened, also inside plain containers."""
-    if isinstance(value, SharedArray):
-        return _contents(value).tolist()
-    if isinstance(value, Register):
-        ids, words = dense(value._scope.ids), dense(value._words[0])
-        if processor is None:
-            return dict(zip(ids.tolist(), words.tolist(), strict=True))
-        return next(iter(words[ids == processor].tolist()), None)
-    if depth and type(value) is dict:
-        return {key: snapshot(item, processor, depth - 1) for key, item in value.items()}
-    if depth and isinstance(value, tuple | list):
-        items = [snapshot(item, processor, depth - 1) for item in value]
-        rebuild = getattr(value, "_make", tuple if isinstance(value, tuple) else list)
-        return rebuild(items)
-    return own_copy(value)
+def snapshot(value: Any, processor: int | None) -> Any:
+    """Copy a value, with its registers and arrays opened, also inside plain containers."""
+
+    def opened(leaf: Any) -> Any:
+        if isinstance(leaf, SharedArray):
+            return leaf._storage.contents().tolist()
+        if isinstance(leaf, Register):
+            return _register_values(leaf, processor)
+        return own_copy(leaf)
+
+    return map_leaves(opened, value)
 
 
-def own_copy(value: Any) -> Any:
-    """A deep copy, or the thing itself where there is none, as for a file or a generator."""
-    try:
-        return copy.deepcopy(value)
-    except (TypeError, copy.Error):
-        return value
+def _register_values(register: Register, processor: int | None) -> Any:
+    ids, data = dense(register._scope.ids), dense(register._words[0])
+    if isinstance(data, int):
+        values = {ids.item(): data}
+    else:
+        chosen = slice(None) if processor is None else ids == processor
+        values = dict(zip(ids[chosen].tolist(), data[chosen].tolist(), strict=True))
+    return values if processor is None else values.get(processor)

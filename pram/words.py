@@ -1,8 +1,8 @@
 """Checked arithmetic on one 64-bit word per active processor.
 
 Two things keep the checks cheap. Values carry bounds, so most operations are known not to
-overflow without looking at them. Values in arithmetic progression, such as ``2 * i + 1``, stay a
-``range``: as indices they are distinct, and select a slice.
+overflow without looking at them. Values in arithmetic progression, such as `2 * i + 1`, stay a
+`range`: as indices they are distinct, and select a slice.
 """
 
 from __future__ import annotations
@@ -25,39 +25,42 @@ Words = tuple[Data, int, int]
 
 
 class Fault(Exception):
-    """An operation failed for the active processor at ``position``."""
+    """An operation failed for the active processor at `position`."""
 
     def __init__(self, kind: type[WordError], position: int, text: str) -> None:
         self.kind, self.position, self.text = kind, position, text
 
 
 def dense(data: Data) -> Any:
-    """Something NumPy can compute with."""
+    """Turn data into something that NumPy can compute with."""
     if isinstance(data, range):
+        if data.step == 1:
+            return np.arange(data.start, data.stop, dtype=np.int64)
         return np.arange(len(data), dtype=np.int64) * data.step + data.start
     return data
 
 
 def numbers(data: Data) -> Any:
-    """As ``dense``, with conditions as 0 and 1."""
+    """Do as `dense` does, and turn conditions into 0 and 1."""
     if isinstance(data, np.ndarray):
         return data.astype(np.int64, copy=False)
     return dense(data) if isinstance(data, range) else int(data)
 
 
 def spread(data: Data, count: int) -> NDArray[np.int64]:
-    """A new array of each processor's value."""
+    """Make a new array of each processor's value."""
     result = np.empty(count, np.int64)
     result[:] = dense(data)
     return result
 
 
 def is_condition(data: Data) -> bool:
+    """Say whether the data came from a comparison, so that `~` is logical on them."""
     return data.dtype == bool if isinstance(data, np.ndarray) else isinstance(data, bool)
 
 
 def measured(data: Data) -> Words:
-    """The data with its exact bounds."""
+    """Give the data with their exact bounds."""
     if isinstance(data, int):
         return data, data, data
     if len(data) == 0:
@@ -118,18 +121,19 @@ def _progression(name: str, x: Data, y: Data) -> range | None:
     else:
         start, step = sign * run.start + constant, sign * run.step
     stop = start + step * len(run)
-    return (
-        range(start, stop, step) if step and max(abs(start), abs(stop), abs(step)) < 2**61 else None
-    )
+    # Near the limits of a word, the general case takes over and checks for overflow.
+    if not step or max(abs(start), abs(stop), abs(step)) >= 2**61:
+        return None
+    return range(start, stop, step)
 
 
-def _ring(name: str, x: Words, y: Words, count: int) -> Words:
+def _add_or_multiply(name: str, x: Words, y: Words, count: int) -> Words:
     run = _progression(name, x[0], y[0])
     if run is not None:
         return measured(run)
     function = _EXACT[name]
     low, high = _corners(function, x, y)
-    if low < MIN or high > MAX:
+    if low < MIN or high > MAX:  # The bounds may only be loose: measure them before looking closer.
         low, high = _corners(function, measured(x[0]), measured(y[0]))
         if low < MIN or high > MAX:
             _refuse_overflow(name, x[0], y[0], count)
@@ -163,6 +167,7 @@ _BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 
 
 def _bitwise(name: str, x: Words, y: Words, count: int) -> Words:
+    # The result needs no more bits than the longest operand. ~x is the magnitude of a negative x.
     limit = 1 << max(x[2], y[2], ~x[1], ~y[1], 0).bit_length()
     low = -limit if min(x[1], y[1]) < 0 else 0
     return _BITWISE[name](dense(x[0]), dense(y[0])), low, limit - 1
@@ -206,7 +211,7 @@ def _absolute(name: str, x: Words, count: int) -> Words:
 
 
 OPERATIONS: dict[str, Callable[..., Words]] = {
-    **dict.fromkeys(("+", "-", "*"), _ring),
+    **dict.fromkeys(("+", "-", "*"), _add_or_multiply),
     **dict.fromkeys(("//", "%"), _divide),
     **dict.fromkeys(("<<", ">>", "**"), _shift),
     **dict.fromkeys(_BITWISE, _bitwise),
@@ -216,4 +221,4 @@ OPERATIONS: dict[str, Callable[..., Words]] = {
     "~": _invert,
     "abs": _absolute,
 }
-"""By name: ``operation(name, *operands, count)``. The result shares no memory with an operand."""
+"""By name: `operation(name, *operands, count)`. The result shares no memory with an operand."""

@@ -10,7 +10,8 @@ A hinge vertex is one whose removal makes the distance between two others longer
 """
 
 from algorithms.hinge.diagram import Diagram
-from algorithms.hinge.program import METHODS, HingeProgram, HingeResult, hinge_vertices
+from algorithms.hinge.program import METHODS, HingeProgram, hinge_vertices
+from algorithms.hinge.result import HingeResult
 from algorithms.hinge.sequential import check_hinge_vertices, sequential_hinge_vertices
 
 __all__ = [

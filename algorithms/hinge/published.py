@@ -5,85 +5,107 @@ differs within the group, and another member may pass where the representative f
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
-from algorithms.hinge.tables import Reach, barrier, gap, raise_to_group_maximum
+from algorithms.hinge.tables import Reach, Trapezoids, barrier, d_set_ends, raise_to_group_maximum
 from pram import SharedArray, maximum, where
 from pram.primitives import full, scan, segmented_scan
 
 
-def mark_hinges(tables: Mapping[str, Reach], is_hinge: SharedArray) -> None:
-    m = is_hinge.machine
+class DSets(NamedTuple):
+    """The representatives' sets D, end to end. By Lemma 3 they fit in 4n cells."""
+
+    member: SharedArray
+    """The corner in each cell."""
+    holder: SharedArray
+    """The representative whose set the cell is in, or 0."""
+
+
+def mark_hinges(trapezoids: Trapezoids, tables: Mapping[str, Reach], is_hinge: SharedArray) -> None:
+    """Set the flags of the hinge vertices that the representatives find."""
+    m = trapezoids.m
     for name, opposite in (("TR", "BR"), ("TL", "BL"), ("BR", "TR")):
-        side = tables[name]
+        side, chosen = tables[name], trapezoids.table(f"P({name})")
+        m.show(
+            section=f"{name}/Step 3",
+            caption=f"Step 3: of all x with the same {name}(x), choose one with the largest set "
+            f"D_{name}(x)",
+            marks={f"representative, in P({name})": chosen, "hinge vertex": is_hinge},
+        )
         with m.phase("representatives"), m.phase(name):
-            chosen = _representatives(side, tables["TR"].own.right)
+            _choose_representatives(trapezoids, side, tables["TR"].own.right, chosen)
+        m.show(section=f"{name}/Step 4", caption=f"Step 4: list each representative's D_{name}")
         with m.phase("D sets"), m.phase(name):
-            member, holder = _d_sets(side, chosen)
+            sets = _list_d_sets(trapezoids, side, chosen)
+        m.show(
+            section=f"{name}/Step 5",
+            caption=f"Step 5: test each corner in D_{name}(x); if one passes, {name}(x) is a hinge "
+            "vertex",
+        )
         with m.phase("test"), m.phase(name):
-            _test_members(side, tables[opposite], member, holder, is_hinge)
+            _test_members(trapezoids, side, tables[opposite], sets, is_hinge)
 
 
-def _representatives(side: Reach, b: SharedArray) -> SharedArray:
+def _choose_representatives(
+    trapezoids: Trapezoids, side: Reach, b: SharedArray, chosen: SharedArray
+) -> None:
     """Step 3: flag, in each group, the x whose D begins first; of equals, the one with least b."""
-    m, n, name = b.machine, len(b), side.first.name
-    beyond = 2 * n + 1
-    merit, best = m.empty(n, name="merit"), full(m, n, 0, name="best merit")
-    with m.parallel(n) as x:
-        merit[x] = (beyond - side.own.right[side.second[x]]) * beyond + (beyond - b[x])
-    raise_to_group_maximum(side, merit, best)
-    chosen = m.empty(n, name=f"P({name})")
-    with m.parallel(n) as x:
-        chosen[x] = merit[x] == best[side.first[x]]
-    merit.free()
+    beyond = 2 * trapezoids.n + 1
+    priority, best = trapezoids.table("priority"), trapezoids.zeros("best priority")
+    with trapezoids.each() as x:
+        # Two digits in base 2n + 1, each counted downwards, so that the least pair is the largest.
+        priority[x] = (beyond - side.own.right[side.second[x]]) * beyond + (beyond - b[x])
+    raise_to_group_maximum(trapezoids, side, priority, best)
+    with trapezoids.each() as x:
+        chosen[x] = priority[x] == best[side.first[x]]
+    priority.free()
     best.free()
-    return chosen
 
 
-def _d_sets(side: Reach, chosen: SharedArray) -> tuple[SharedArray, SharedArray]:
-    """Step 4: the representatives' sets end to end, and whose each cell is (−1 for nobody's).
-
-    By Lemma 3 they fit in 4n cells.
-    """
-    m, n, name = chosen.machine, len(chosen), side.first.name
-    size = m.empty(n, name="set size")
-    with m.parallel(n) as x:
-        low, high = gap(side, x)
+def _list_d_sets(trapezoids: Trapezoids, side: Reach, chosen: SharedArray) -> DSets:
+    """Step 4: prefix sums give each set its place, and a prefix maximum fills in its holder."""
+    m, n, name = trapezoids.m, trapezoids.n, side.first.name
+    size = trapezoids.table("set size")
+    with m.parallel(1):
+        size[0] = 0  # The scan takes in the whole array.
+    with trapezoids.each() as x:
+        low, high = d_set_ends(side, x)
         size[x] = where(chosen[x], maximum(high - low - 1, 0), 0)
     start = scan(size, exclusive=True, name="set start")
-    opened = full(m, 4 * n, -1, name="set opened")
-    with m.parallel(n) as x, m.when(size[x]):
+    opened = full(m, 4 * n, 0, name="set opened")
+    with trapezoids.each() as x, m.when(size[x]):
         opened[start[x]] = x
     holder = scan(opened, maximum, name=f"D_{name} holder")
     member = m.empty(4 * n, name=f"D_{name}")
     with m.parallel(4 * n) as cell:
         x = holder[cell]
-        with m.when(x >= 0):
+        with m.when(x):
             offset = cell - start[x]
             inside = offset < size[x]
-            holder[cell] = where(inside, x, -1)
+            holder[cell] = where(inside, x, 0)
             with m.when(inside):
                 member[cell] = side.own.right[side.second[x]] + 1 + offset
     for array in (size, start, opened):
         array.free()
-    return member, holder
+    return DSets(member, holder)
 
 
 def _test_members(
-    side: Reach, across: Reach, member: SharedArray, holder: SharedArray, is_hinge: SharedArray
+    trapezoids: Trapezoids, side: Reach, across: Reach, sets: DSets, is_hinge: SharedArray
 ) -> None:
     """Step 5. A set's results are combined first, so that one processor adds its vertex to S."""
-    m, cells = holder.machine, len(holder)
-    beginnings = side.own.by_left_corner(side.other.left)
+    m, cells = trapezoids.m, len(sets.holder)
+    beginnings = trapezoids.by_corner(side.own.left, side.other.left)
     passed, heads = full(m, cells, 0, name="passed"), m.empty(cells, name="set heads")
     with m.parallel(cells) as cell:
-        x = holder[cell]
-        heads[cell] = x != holder[maximum(cell - 1, 0)]
-        with m.when(x >= 0):
-            passed[cell] = beginnings[member[cell]] > barrier(side, across, x)
+        x = sets.holder[cell]
+        heads[cell] = x != sets.holder[maximum(cell - 1, 0)]
+        with m.when(x):
+            passed[cell] = beginnings[sets.member[cell]] > barrier(side, across, x)
     any_passed = segmented_scan(passed, heads, maximum, name="any passed")
     with m.parallel(cells) as cell, m.when(any_passed[cell]):
-        x = holder[cell]
-        with m.when(member[cell] + 1 == side.own.right[side.first[x]]):
-            is_hinge[side.first[x]] = 1
+        u = side.first[sets.holder[cell]]
+        with m.when(sets.member[cell] + 1 == side.own.right[u]):  # The last cell of its set.
+            is_hinge[u] = 1
     for array in (beginnings, passed, heads, any_passed):
         array.free()

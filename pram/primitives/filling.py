@@ -2,7 +2,7 @@
 
 from pram.machine import Machine
 from pram.memory import SharedArray
-from pram.primitives.rows import halvings, machine_of
+from pram.primitives.rows import ceil_log2, machine_of
 
 
 def full(machine: Machine, size: int, value: int = 0, *, name: str = "full") -> SharedArray:
@@ -25,7 +25,7 @@ def broadcast(
     with m.parallel(min(size, 1) if m.model == "EREW" else size) as i:
         result[i] = source[cell]
     if m.model == "EREW":
-        for level in range(halvings(size)):
+        for level in range(ceil_log2(size)):
             filled = 1 << level
             with m.parallel(min(filled, size - filled)) as i:
                 result[i + filled] = result[i]

@@ -3,7 +3,7 @@
 from typing import Literal, cast
 
 from pram.memory import SharedArray
-from pram.primitives.rows import Arrays, Rows, halvings, machine_of
+from pram.primitives.rows import Arrays, Rows, ceil_log2, machine_of
 from pram.registers import Register
 
 Side = Literal["left", "right"]
@@ -67,7 +67,7 @@ def sort(values: Arrays, *, name: str = "sort") -> Arrays:
     keys, origin = m.empty(n, name=f"{name} keys"), m.empty(n, name=f"{name} origin")
     with m.parallel(n) as i:
         keys[i], origin[i] = rows.columns[0][i], i
-    for level in range(halvings(n)):
+    for level in range(ceil_log2(n)):
         _exchange(keys, origin, gap=1 << level, partner=(2 << level) - 1)
         for lower in reversed(range(level)):
             _exchange(keys, origin, gap=1 << lower, partner=1 << lower)

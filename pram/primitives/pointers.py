@@ -9,7 +9,7 @@ from typing import cast
 
 from pram.errors import StepLimitExceeded
 from pram.memory import SharedArray
-from pram.primitives.rows import Arrays, Operator, Rows, halvings, machine_of
+from pram.primitives.rows import Arrays, Operator, Rows, ceil_log2, machine_of
 from pram.registers import where
 
 
@@ -27,7 +27,7 @@ def pointer_jump(
         first = successor[i]
         ahead[i] = target = m.variable(where(first == i, -1, first))
         try:
-            for _ in m.loop(lambda: target >= 0, limit=halvings(n)):
+            for _ in m.loop(lambda: target >= 0, limit=ceil_log2(n)):
                 result[i] = op(result[i], result[target])
                 target.set(ahead[target])
                 ahead[i] = target

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from pram.memory import SharedArray
 from pram.primitives.filling import full
-from pram.primitives.rows import Arrays, Operator, Rows, halvings
+from pram.primitives.rows import Arrays, Operator, Rows, ceil_log2
 from pram.registers import Variable
 
 
@@ -20,7 +20,7 @@ def reduce(
     m, n = rows.machine, len(rows)
     neutral = None if n else _identity(op, identity, "reduce an empty array")
     tree = rows.copy(f"{name} tree")
-    for level in range(halvings(n)):
+    for level in range(ceil_log2(n)):
         gap = 1 << level
         with m.parallel((n + gap - 1) // (2 * gap)) as i:
             left = i * (2 * gap)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from pram.machine import Machine, complete
+from pram.machine import Machine
 from pram.state import snapshot
 from pram.testing.cases import Case, arrays_taken, size_of
 
@@ -18,9 +18,9 @@ Bound: TypeAlias = float | Callable[[int], float] | None
 
 
 class Counterexample(AssertionError):
-    """A run in which a program fails: its ``inputs``, with lists for arrays, and its ``seed``.
+    """A run in which a program fails: its `inputs`, with lists for arrays, and its `seed`.
 
-    ``line`` is Python that fails in the same way where the functions' names are visible.
+    `line` is Python that fails in the same way where the functions' names are visible.
     """
 
     inputs: tuple[Any, ...]
@@ -30,7 +30,7 @@ class Counterexample(AssertionError):
 
 
 class Fault(NamedTuple):
-    """Shrinking keeps to one ``kind``. ``stage`` has the keywords that make ``check`` see it."""
+    """Shrinking keeps to one `kind`. `stage` has the keywords that make `check` see it."""
 
     kind: object
     reason: str
@@ -58,7 +58,7 @@ class Trial:
         ]
         loaded = machine.cost.host_writes
         try:
-            result = complete(lambda m: self.program(m, *arguments, **params), machine, {})
+            result = machine.run(lambda m: self.program(m, *arguments, **params))
         except Exception as error:
             return Fault(type(error), f"{type(error).__name__}: {error}", {}, error)
         opened = snapshot(_outcome(result.output, arguments, case), None)

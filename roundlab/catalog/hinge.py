@@ -19,7 +19,7 @@ def _prepare(instance: TrapezoidInput, seed: int, method: str, processors: int |
     from algorithms.hinge import HingeProgram
 
     options = {"model": "CREW", "processors": processors, "seed": seed}
-    return PramJob(HingeProgram(instance.diagram, method), _answer, options)
+    return PramJob(HingeProgram(instance.diagram, method, processors=processors), _answer, options)
 
 
 def _answer(machine: pram.Machine, result: HingeResult) -> Answer:

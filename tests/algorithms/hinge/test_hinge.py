@@ -1,4 +1,3 @@
-import doctest
 import random
 from decimal import Decimal
 from fractions import Fraction
@@ -8,7 +7,6 @@ import networkx as nx
 import numpy as np
 import pytest
 
-import algorithms.hinge
 import pram
 from algorithms import InputError, hinge_vertices
 from algorithms.hinge import (
@@ -36,6 +34,12 @@ TABLE_1 = {
     "BL": [1, 1, 1, 3, 7, 7, 7, 10, 10, 5],
     "SBL": [1, 3, 3, 7, 4, 10, 7, 8, 8, 10],
 }
+D_SETS = {
+    "D_TR": [(5, 6), (11, 12, 13), (), (11, 12, 13), (15, 16, 17, 18, 19), (19,), (), (), (), ()],
+    "D_TL": [(), (), (), (2, 3, 4), (2, 3, 4, 5), (), (2, 3, 4, 5), (12, 13, 14), (), (10,)],
+    "D_BR": [(5, 6, 7, 8, 9), (12,), (), (12,), (14, 15, 16, 17), (), (14, 15, 16), (19,), (),
+             (19,)],
+}  # fmt: skip
 MISSED = ([1, 3, 4, 8, 10, 5], [2, 6, 7, 9, 11, 12], [2, 1, 8, 4, 10, 5], [6, 3, 11, 9, 12, 7])
 
 
@@ -110,15 +114,12 @@ def side_by_side(diagrams):
     return rows
 
 
-def test_the_package_example():
-    assert doctest.testmod(algorithms.hinge) == (0, 1)
-
-
 @pytest.mark.parametrize("method", METHODS)
 def test_the_papers_example_and_table_1(method):
     result = hinge_vertices(*PAPER, method=method)
     assert result.hinge_vertices == (2, 5, 6, 7, 10)
-    assert {name: list(row.values()) for name, row in result.tables.items()} == TABLE_1
+    for name, row in (TABLE_1 | D_SETS).items():
+        assert list(result.tables[name].values()) == row, name
     assert (result.cost.host_writes, result.cost.host_reads, result.ranking) == (40, 10, None)
 
 
@@ -126,10 +127,46 @@ def test_the_representatives_d_sets_are_those_of_table_1():
     simulation = pram.Simulation(HingeProgram(Diagram(*PAPER), "published"))
     simulation.run()
     memory, sets = simulation.memory, {}
-    for row, corner in zip(memory["D_TR holder"], memory["D_TR"], strict=True):
-        if row >= 0:
-            sets.setdefault(row + 1, []).append(corner)
+    for x, corner in zip(memory["D_TR holder"], memory["D_TR"], strict=True):
+        if x:
+            sets.setdefault(x, []).append(corner)
     assert sets == {1: [5, 6], 2: [11, 12, 13], 5: [15, 16, 17, 18, 19]}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tables_have_the_representatives_that_the_machine_chose(seed):
+    rows = random_rows(random.Random(seed), 40)
+    simulation = pram.Simulation(HingeProgram(Diagram(*columns_of(rows)), "published"))
+    tables = simulation.run().output.tables
+    for name in ("TR", "TL", "BR"):
+        chosen = {v for v, flag in enumerate(simulation.memory[f"P({name})"]) if flag}
+        assert set(tables[f"P_{name}"].values()) == chosen
+        for v, representative in tables[f"P_{name}"].items():  # Lemma 2.
+            assert tables[name][v] == tables[name][representative]
+            assert set(tables[f"D_{name}"][v]) <= set(tables[f"D_{name}"][representative])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_step_has_a_caption_and_uses_the_papers_numbering(method):
+    records = []
+    result = pram.run(HingeProgram(Diagram(*PAPER), method), on_step=records.append)
+    steps = [record for record in records if record.duration]
+    assert all(step.shown["caption"].startswith("Step") for step in steps)
+    (write,) = (step for step in steps if (step.kind, step.array) == ("write", "TR"))
+    assert write.processors.tolist() == write.cells.tolist() == list(range(1, 11))
+    assert write.values.tolist() == TABLE_1["TR"]
+    assert write.shown["marks"] == {"TR(v) for some v": [3, 4, 7, 10]}
+    assert {"a", "TR"} <= set(write.shown["items"]) and write.shown["first_item"] == 1
+    assert result.shown["marks"] == {"hinge vertex": "is hinge"}
+    assert result.shown["caption"] == "The end: 5 hinge vertices"
+    assert (result.cost, result.unearned) == (hinge_vertices(*PAPER, method=method).cost, None)
+
+
+def test_the_ranking_obeys_the_processors():
+    corners = [0, 1.5, 3], [1.5, 3, 9]
+    free, alone = hinge_vertices(*corners).ranking, hinge_vertices(*corners, processors=1).ranking
+    assert (alone.processors, alone.work, alone.midrun_transfers) == (1, free.work, 0)
+    assert alone.steps >= free.work > free.steps
 
 
 def test_the_published_steps_miss_a_vertex():
@@ -139,6 +176,7 @@ def test_the_published_steps_miss_a_vertex():
         check_hinge_vertices(Diagram(*MISSED), [1, 2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_thousands_of_diagrams_side_by_side(method):
     """Trapezoids of different diagrams never meet, so one run answers for them all."""
@@ -162,12 +200,13 @@ def test_single_diagrams(n):
         rows = random_rows(rng, n)
         result = hinge_vertices(*columns_of(rows))
         assert result.hinge_vertices == brute_force(rows)
-        assert not n or result.tables == defined_tables(rows)
+        assert all(result.tables[name] == row for name, row in defined_tables(rows).items())
         assert result.cost.processors == 2 * n + 1
     published = hinge_vertices(*columns_of(rows), method="published")
     assert published.hinge_vertices == (published_steps(rows) if n else ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_steps_are_logarithmic_and_processors_linear(method):
     costs = {}
