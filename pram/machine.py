@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar, overload
 
@@ -174,7 +174,7 @@ class Machine:
         finally:
             RUNNING.reset(token)
         control.raise_swallowed()
-        judge_answer(self, output, params)
+        judge_answer(self, output, params.values())
         return Result(output, self.cost, self.phases, self.unearned, control.shown)
 
     # Memory
@@ -535,15 +535,16 @@ class Machine:
             control.shown = with_facts(control, facts)
 
 
-def judge_answer(machine: Machine, output: Any, params: Mapping[str, Any]) -> None:
+def judge_answer(machine: Machine, output: Any, arguments: Iterable[Any]) -> None:
     """Have `machine.unearned` say so, if the processors had no part in a program's answer."""
     if output is not None:
         control = machine._control
-        host_had_data = any(map(_is_collection, params.values()))
+        host_had_data = any(map(is_python_data, arguments))
         control.host.judge_answer(storages_in(output), host_had_data, control.steps)
 
 
-def _is_collection(value: Any) -> bool:
+def is_python_data(value: Any) -> bool:
+    """Recognise an argument that the host could work on for free, such as a list or a graph."""
     return hasattr(value, "__len__") and not isinstance(value, str | SharedArray)
 
 

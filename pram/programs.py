@@ -84,12 +84,19 @@ class Setup:
 
 
 def set_up(
-    program: Any, model: str, params: Mapping[str, Any] | None, options: Mapping[str, Any]
+    program: Any,
+    model: str,
+    params: Mapping[str, Any] | None,
+    options: Mapping[str, Any],
+    instance: Any = None,
 ) -> Setup:
-    """Sort out the arguments of `run`. What they give wins over what an experiment has."""
+    """Sort out the arguments of `run`. What they give wins over what an experiment has.
+
+    An experiment's functions of the input get the `instance`.
+    """
     own: dict[str, Any] = {}
     if hasattr(program, "options_for"):
-        own = dict(program.options_for(None, options.get("seed", 0)))
+        own = dict(program.options_for(instance, options.get("seed", 0)))
         program = program.algorithm
     if not callable(program):
         raise TypeError(f"a program is a function of the machine, not {program!r}")
@@ -141,7 +148,7 @@ def bind(
         output = plain_result(program(machine, **loaded, **params), "a PRAM program")
         if output is None and in_place and loaded:
             output = one_or_all(tuple(loaded.values()))
-        judge_answer(machine, output, params)
+        judge_answer(machine, output, params.values())
         return map_leaves(_read_out, output) if storages_in(output) else output
 
     return bound

@@ -12,7 +12,7 @@ Side = Literal["left", "right"]
 def binary_search(
     ordered: SharedArray, keys: SharedArray, *, side: Side = "left", name: str = "search"
 ) -> SharedArray:
-    """For each key, how many of the ordered values are smaller (``right``: or equal).
+    """For each key, how many of the ordered values are smaller (`right`: or equal).
 
     CREW, O(log n) steps, O(k log n) work for k keys.
     """
@@ -26,7 +26,7 @@ def binary_search(
 
 
 def _rank(ordered: SharedArray, key: Register, side: Side) -> Register:
-    m, n = ordered.machine, len(ordered)
+    m, n = machine_of(ordered), len(ordered)
     rank = m.variable(0)
     for level in reversed(range(n.bit_length())):
         probe = rank + ((1 << level) - 1)
@@ -38,7 +38,7 @@ def _rank(ordered: SharedArray, key: Register, side: Side) -> Register:
 
 
 def merge(first: Arrays, second: Arrays, *, name: str = "merge") -> Arrays:
-    """Two ordered arrays as one; of equal values, those of ``first`` come first.
+    """Two ordered arrays as one; of equal values, those of `first` come first.
 
     Tuples of arrays are ordered by their first array, and the others move along.
     CREW by ranking each in the other, O(log n) steps, O(n log n) work.
@@ -80,7 +80,7 @@ def sort(values: Arrays, *, name: str = "sort") -> Arrays:
 
 
 def _exchange(keys: SharedArray, origin: SharedArray, gap: int, partner: int) -> None:
-    """Order each cell j whose bit ``gap`` is clear with cell ``j ^ partner``.
+    """Order each cell j whose bit `gap` is clear with cell `j ^ partner`.
 
     Every comparator points the same way, so the missing cells up to a power of two act as +∞.
     """

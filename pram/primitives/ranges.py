@@ -27,13 +27,13 @@ class RangeMaximum:
             known = first
 
     def query(self, start: Operand, stop: Operand, *, default: Operand = MIN) -> Register:
-        """Each active processor's maximum of the cells with ``start <= cell < stop``.
+        """Each active processor's maximum of the cells with `start <= cell < stop`.
 
-        Where there is no such cell it is ``default``. Call this inside ``parallel``.
+        Where there is no such cell it is `default`. Call this inside `parallel`.
         CREW, O(log n) steps.
         """
         tree = self._tree
-        m, n = tree.machine, len(tree) // 2
+        m, n = machine_of(tree), len(tree) // 2
         left, right = m.variable(start), m.variable(stop)
         for end in (left, right):
             end.set(minimum(maximum(end, 0), n) + n)
@@ -60,9 +60,9 @@ def range_maximum(
     default: int = MIN,
     name: str = "range maximum",
 ) -> SharedArray:
-    """Cell i of the result is the maximum from ``starts[i]`` up to, but without, ``stops[i]``.
+    """Cell i of the result is the maximum from `starts[i]` up to, but without, `stops[i]`.
 
-    An empty range gives ``default``. CREW, O(log n) steps, O(n + k log n) work for k ranges.
+    An empty range gives `default`. CREW, O(log n) steps, O(n + k log n) work for k ranges.
     """
     m = machine_of(starts, stops)
     machine_of(values, starts, same_length=False)

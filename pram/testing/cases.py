@@ -1,11 +1,14 @@
-"""Inputs to try. A case is a program's arguments after the machine, with lists for arrays."""
+"""Test cases, and how a program gets one.
+
+A case is a tuple of arguments, with lists for arrays. Two kinds of lone argument are taken apart
+by the names of the program's parameters: a graph, and a dict.
+"""
 
 from __future__ import annotations
 
 import inspect
 import itertools
-import random
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -14,7 +17,7 @@ Case = tuple[Any, ...]
 
 
 def case_of(given: Any) -> Case:
-    """A tuple holds the arguments, and anything else is the only one."""
+    """Make a case. A tuple holds the arguments, and anything else is the only one."""
     arguments = given if isinstance(given, tuple) else (given,)
     return tuple(map(_plain, arguments))
 
@@ -25,62 +28,76 @@ def _plain(argument: Any) -> Any:
     return list(argument) if isinstance(argument, list | tuple | range) else argument
 
 
-def size_of(case: Case) -> int:
-    """The length of the longest array; without arrays, the largest integer."""
-    lengths = [len(argument) for argument in case if isinstance(argument, list)]
-    return max(lengths or [argument for argument in case if isinstance(argument, int)], default=0)
+def is_graph(argument: Any) -> bool:
+    """Recognise a NetworkX graph, without importing the library."""
+    return hasattr(argument, "adjacency") and hasattr(argument, "nodes")
 
 
-def arrays_taken(program: Callable[..., Any]) -> list[str]:
-    """The names of the parameters after the machine that have no default."""
+def required_parameters(program: Callable[..., Any], given: Collection[str] = ()) -> list[str]:
+    """List the parameters after the machine that have no default, and are not `given`."""
     parameters = list(inspect.signature(program).parameters.values())[1:]
     return [
         p.name
         for p in parameters
-        if p.default is p.empty and p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)
+        if p.default is p.empty
+        and p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)
+        and p.name not in given
     ]
 
 
-def generated(
-    arrays: int, values: Sequence[int], sizes: range, examples: int, rng: random.Random
-) -> Iterator[Case]:
-    """Arrays of equal length: tiny ones, patterns at sizes around powers of two, random ones."""
-    few = sorted({simplest(values), values[0], values[-1]})
-    for n in itertools.takewhile(lambda n: n <= 4 and len(few) ** (n * arrays) <= 100, sizes):
-        for cells in itertools.product(few, repeat=n * arrays):
-            yield tuple(list(cells[k * n : (k + 1) * n]) for k in range(arrays))
-    awkward = {2**k + off for k in range(sizes.stop.bit_length()) for off in (-1, 0, 1)}
-    for n in sorted(filter(sizes.__contains__, {*awkward, *sizes[:10], sizes[-1]})):
-        drawn = [rng.choices(values, k=n) for _ in range(arrays)]
-        yield tuple(drawn)
-        yield tuple(sorted(array) for array in drawn)
-        yield tuple(sorted(array, reverse=True) for array in drawn)
-        yield tuple(array[:1] * n for array in drawn)
-    for _ in range(examples):
-        n = rng.choice(sizes)
-        yield tuple(rng.choices(values, k=n) for _ in range(arrays))
+def keywords_of(program: Callable[..., Any], case: Case) -> dict[str, Any] | None:
+    """Give the case by parameter name, if it is a graph or a dict that the program takes so."""
+    if len(case) != 1:
+        return None
+    (only,), names = case, list(inspect.signature(program).parameters)[1:]
+    if is_graph(only) and {"tails", "heads"} <= {*names}:
+        return {name: part for name, part in _parts_of_graph(only).items() if name in names}
+    if isinstance(only, Mapping) and only and all(key in names for key in only):
+        return {name: _plain(argument) for name, argument in only.items()}
+    return None
 
 
-def simplest(values: Sequence[int]) -> int:
-    return 0 if 0 in values else min(values[0], values[-1], key=abs)
+def _parts_of_graph(graph: Any) -> dict[str, Any]:
+    """Number the nodes in their order, and list each edge but a loop as two arcs, sorted."""
+    number = {node: k for k, node in enumerate(graph)}
+    weights = {}
+    for u, v, weight in graph.edges(data="weight", default=1):
+        if u != v:
+            weights[number[u], number[v]] = weights[number[v], number[u]] = weight
+    arcs = sorted(weights)
+    tails = [tail for tail, _ in arcs]
+    return {
+        "graph": graph,
+        "n": len(number),
+        "tails": tails,
+        "heads": [head for _, head in arcs],
+        "offsets": np.searchsorted(tails, range(len(number) + 1)).tolist(),
+        "weights": [weights[arc] for arc in arcs],
+    }
 
 
-def shrunk(case: Case, values: Sequence[int], fails: Callable[[Case], object]) -> Case:
-    """Drop cells and simplify values for as long as the case still fails."""
-    while smaller := next(filter(fails, _neighbours(case, values)), None):
-        case = smaller
-    return case
+def plain_arguments(program: Callable[..., Any], case: Case) -> Case:
+    """Give what the sequential functions take: a dict's values in turn, but a graph whole."""
+    keywords = keywords_of(program, case)
+    return case if keywords is None or is_graph(case[0]) else tuple(keywords.values())
 
 
-def _neighbours(case: Case, values: Sequence[int]) -> Iterable[Case]:
-    n = width = size_of(case)
-    while width:
-        for start in range(0, n, width):
-            yield tuple(array[:start] + array[start + width :] for array in case)
-        width //= 2
-    for k, array in enumerate(case):
-        for cell, value in enumerate(array):
-            for simpler in dict.fromkeys((simplest(values), 1, int(value / 2))):
-                if abs(simpler) < abs(value) and simpler in values:
-                    changed = [*array[:cell], simpler, *array[cell + 1 :]]
-                    yield (*case[:k], changed, *case[k + 1 :])
+def size_of(program: Callable[..., Any], case: Case) -> int | None:
+    """Find the n of a case, which its bounds are functions of; None if it has no evident size."""
+    keywords = keywords_of(program, case)
+    if keywords is not None and isinstance(keywords.get("n"), int):
+        return int(keywords["n"])
+    arguments = plain_arguments(program, case)
+    nodes = [len(x) for x in arguments if is_graph(x)]
+    cells = [len(x) for x in arguments if isinstance(x, list)]
+    items = [len(x) for x in arguments if isinstance(x, Sized) and not isinstance(x, str)]
+    stated = [x.n for x in arguments if isinstance(getattr(x, "n", None), int)]
+    numbers = [x for x in arguments if isinstance(x, int)]
+    letters = [len(x) for x in arguments if isinstance(x, str)]
+    return max(nodes or cells or items or stated or numbers or letters, default=None)
+
+
+def positional_names(program: Callable[..., Any], count: int) -> list[str]:
+    """Name the arrays of a case after the parameters that take them."""
+    names = itertools.chain(required_parameters(program), itertools.repeat("input"))
+    return list(itertools.islice(names, count))

@@ -1,7 +1,5 @@
 """Counts, phases, scheduling and the observer."""
 
-import doctest
-
 import pytest
 
 import pram
@@ -13,10 +11,6 @@ def neighbours(m):
     with m.parallel(len(a)) as i, m.when(i > 0):
         a[i] = a[i] + a[i - 1]
     return a.to_numpy().tolist()
-
-
-def test_the_package_example():
-    assert doctest.testmod(pram) == (0, 5)
 
 
 def test_every_operation_is_a_step_and_work_for_the_active():

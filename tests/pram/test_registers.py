@@ -1,5 +1,6 @@
 """Registers against Python's own integers, one processor at a time."""
 
+import itertools
 import operator
 import random
 
@@ -29,13 +30,20 @@ def exact(function, *operands):
 
 
 def computed(function, *columns):
+    """One processor computes on Python's integers and several on NumPy's, so both are asked."""
+    alone, twice = on_a_machine(function, columns), on_a_machine(function, [c * 2 for c in columns])
+    assert twice == (alone if isinstance(alone, str) else alone * 2)
+    return [None] if isinstance(alone, str) else alone
+
+
+def on_a_machine(function, columns):
     m = pram.Machine()
     arrays, out = [m.array(column) for column in columns], m.empty(len(columns[0]))
     try:
         with m.parallel(len(out)) as i:
             out[i] = function(*(array[i] for array in arrays))
-    except pram.WordError:
-        return [None]
+    except pram.WordError as error:
+        return f"{type(error).__name__}: {str(error).splitlines()[0]}"
     return out.to_numpy().tolist()
 
 
@@ -59,6 +67,28 @@ def test_conditions_are_logical_under_invert_and_numbers_otherwise():
     assert computed(lambda x: ~(x > 1), [1, 2]) == [1, 0]
     assert computed(lambda x: (x > 0) + (x > 1) - (x > 2), [1, 2, 3]) == [1, 2, 1]
     assert computed(lambda x: -(x > 1), [1, 2]) == [0, -1]
+
+
+@pytest.mark.parametrize("ours", [*(ours for ours, _ in BINARY), lambda x, y: pram.where(x, x, y)])
+def test_one_processor_and_several_agree_on_what_is_a_condition(ours):
+    forms = [lambda r: r, lambda r: r > 0, lambda r: True, lambda r: 1]
+    for left, right, x, y in itertools.product(forms[:2], forms, (0, 1), (0, 1)):
+        computed(lambda p, q, left=left, right=right: ~ours(left(p), right(q)), [x], [y])
+        computed(lambda p, q, left=left, right=right: ~ours(right(q), left(p)), [x], [y])
+    computed(lambda p: ~abs(p > 0), [1])
+
+
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize(("assigned", "inverted"), [(False, 0), (0, -2)])
+def test_a_variable_stays_a_condition_only_if_all_assignments_are(count, assigned, inverted):
+    m = pram.Machine()
+    out = m.empty(count)
+    with m.parallel(count) as i:
+        x = m.variable(i >= 0)
+        with m.when(i < 0):
+            x.set(assigned)
+        out[i] = ~x
+    assert out.to_numpy().tolist() == [inverted] * count
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,4 +1,5 @@
 import itertools
+import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,6 +7,7 @@ import pytest
 
 import pram
 from pram.primitives import scan
+from roundlab_core.timeouts import Timeout
 
 
 def neighbours(m):
@@ -166,3 +168,22 @@ def test_a_program_without_steps():
     assert (simulation.finished, simulation.step(), simulation.run().output) == (True, None, 7)
     with pytest.raises(ValueError, match="starts at 0"):
         simulation.seek(-1)
+
+
+def test_a_simulation_says_why_it_cannot_be_pickled():
+    with pytest.raises(TypeError, match=r"paused program.*seek"):
+        pickle.dumps(pram.Simulation(neighbours))
+
+
+@pytest.mark.parametrize("kind", [KeyboardInterrupt, Timeout])
+@pytest.mark.parametrize("run", [pram.run, lambda program: pram.Simulation(program).run()])
+def test_an_interrupt_names_the_step_and_the_line(kind, run):
+    def branch(m):
+        with m.phase("spin"), m.parallel(4) as i, m.when(i > 0):
+            raise kind
+
+    with pytest.raises(kind) as caught:
+        run(lambda m: m.fork(lambda: neighbours(m), lambda: branch(m)))
+    (note,) = caught.value.__notes__
+    assert note.startswith("stopped in step 8 (phase spin, branch 1), with 3 of 4 processors")
+    assert "test_simulation.py" in note and note.endswith("raise kind")
