@@ -12,7 +12,7 @@ A protocol is a generator function, run once per node::
 
     congest.run(bfs, networkx.path_graph(5)).cost.rounds
 
-``Protocol[T]`` is the type of such a generator that returns a T, and ``Inbox`` that of the
+`Protocol[T]` is the type of such a generator that returns a T, and `Inbox` that of the
 mapping from sender to message which a yield gives back.
 """
 

@@ -1,13 +1,23 @@
 """The ways in which a protocol can fail in the model."""
 
+import reprlib
+
 from roundlab_core.source import Location
 
 
 class ProtocolError(Exception):
-    """Base of the runtime's errors.
+    """The base of the runtime's errors. An attribute that does not apply is None.
 
-    ``round`` is the round that could not be completed, ``node`` and ``edge`` are in IDs, and
-    ``location`` is the protocol's source line. Those that do not apply are None.
+    Attributes
+    ----------
+    round : int
+        The round that could not be completed.
+    node : int
+        The ID of the node at fault.
+    edge : tuple of int
+        The IDs of the sender and the receiver.
+    location : Location
+        The protocol's source line.
     """
 
     def __init__(
@@ -27,7 +37,7 @@ class ProtocolError(Exception):
 
 
 class ModelViolation(ProtocolError):
-    """A node sent to a non-neighbour, twice on one edge, or a value that cannot be sent."""
+    """A node broke a rule of the model, as by sending twice on one edge in a round."""
 
 
 class BandwidthExceeded(ModelViolation):
@@ -39,4 +49,12 @@ class Deadlock(ProtocolError):
 
 
 class RoundLimitExceeded(ProtocolError):
-    """The run went past ``max_rounds``."""
+    """The run went past `max_rounds`."""
+
+
+def brief(value: object) -> str:
+    """Spell a user's value for an error message, shortened if it is long."""
+    try:
+        return reprlib.repr(value)
+    except ValueError:  # Python refuses to print integers of thousands of digits.
+        return "the message"

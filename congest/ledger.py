@@ -3,33 +3,45 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 from congest.cost import Load, PhaseCost
+from congest.fields import AccountFields
 from congest.records import Message
 from roundlab_core.phases import phase_path
 
+Count: TypeAlias = tuple[str, int, int]
+"""One call of `node.count`: the tally's name, the node's ID and the amount."""
 
-class Account:
-    """What was sent directly in one phase, and the rounds during which it was occupied."""
+
+class Account(AccountFields):
+    """What was sent directly in one phase, and the rounds during which some node was inside it.
+
+    The account with no name is the root, for what is sent outside all phases.
+    """
 
     __slots__ = (
-        "_counted_to", "_inside", "_rounds", "_since", "bits", "children", "max_message_bits",
-        "messages", "name", "parent", "sent_at", "tallies",
+        "_counted_to", "_inside", "_rounds", "_since", "children", "name", "parent", "tallies",
     )  # fmt: skip
 
     def __init__(self, name: str = "", parent: Account | None = None) -> None:
         self.name = name
         self.parent = parent or self
         self.children: dict[str, Account] = {}
-        self.messages = self.bits = self.max_message_bits = 0
-        self.sent_at = -1
+        self.messages: int = 0
+        self.bits: int = 0
+        self.max_message_bits: int = 0
+        self.sent_at: int = -1
+        """The value of `node.round` at the last send."""
         self.tallies: dict[str, defaultdict[int, int]] = {}
-        self._inside = self._since = self._counted_to = self._rounds = 0
+        self._inside = 0  # How many nodes are in the phase now,
+        self._since = 0  # and since when there have been any.
+        self._rounds = 0  # The rounds of earlier stays,
+        self._counted_to = 0  # the last of which is this one.
 
     def enter(self, name: str, now: int) -> Account:
-        """A node goes from this phase into its inner phase ``name``."""
+        """Move a node from this phase into its inner phase `name`."""
         inner = self.children.get(name)
         if inner is None:
             inner = self.children[name] = Account(phase_path(self.name, name), self)
@@ -39,12 +51,13 @@ class Account:
         return inner
 
     def leave(self, now: int) -> Account:
-        """A node goes back to the outer phase."""
+        """Move a node back to the outer phase."""
         parent = self.parent
         if self.sent_at > parent.sent_at:
             parent.sent_at = self.sent_at
         self._inside -= 1
         if not self._inside:
+            # A message sent on the way out is under way for one more round.
             end = now + 1 if self.sent_at == now else now
             self._rounds += self._new_rounds(end)
             self._counted_to = max(self._counted_to, end)
@@ -54,12 +67,13 @@ class Account:
         return max(0, end - max(self._since, self._counted_to))
 
     def subtree(self) -> Iterator[Account]:
+        """Go through this account and those of its inner phases, parents first."""
         yield self
         for child in self.children.values():
             yield from child.subtree()
 
     def totals(self) -> dict[str, Any]:
-        """Messages and bits of this phase and its inner ones."""
+        """Sum the messages and bits of this phase and its inner ones."""
         accounts = list(self.subtree())
         return {
             "messages": sum(account.messages for account in accounts),
@@ -68,7 +82,7 @@ class Account:
         }
 
     def counters(self) -> dict[str, int]:
-        """For each tally, the largest total of a node in this phase and its inner ones."""
+        """Give for each tally the largest total of a node in this phase and its inner ones."""
         sums: defaultdict[str, Counter[int]] = defaultdict(Counter)
         for account in self.subtree():
             for name, by_node in account.tallies.items():
@@ -76,7 +90,7 @@ class Account:
         return {name: max(by_node.values()) for name, by_node in sorted(sums.items())}
 
     def phase_costs(self, now: int) -> tuple[PhaseCost, ...]:
-        """The inner phases at every depth, parents first."""
+        """Give the cost of the inner phases at every depth, parents first."""
         return tuple(
             PhaseCost(
                 name=account.name,
@@ -89,6 +103,42 @@ class Account:
         )
 
 
+class RunningTotals:
+    """The cost of the rounds completed, kept up round by round.
+
+    The accounts are a round ahead of it, since a message is charged when it is sent.
+    """
+
+    def __init__(self) -> None:
+        self.traffic = {"messages": 0, "bits": 0, "max_message_bits": 0}
+        self._tallies: defaultdict[str, defaultdict[int, int]] = defaultdict(
+            lambda: defaultdict(int)
+        )
+        self._largest: dict[str, int] = {}
+
+    def add_messages(self, messages: Sequence[Message]) -> None:
+        """Count the messages of a round."""
+        if messages:
+            sizes, traffic = [message.bits for message in messages], self.traffic
+            traffic["messages"] += len(sizes)
+            traffic["bits"] += sum(sizes)
+            traffic["max_message_bits"] = max(traffic["max_message_bits"], max(sizes))
+
+    def add_counts(self, counts: Iterable[Count]) -> None:
+        """Count the calls of `node.count` that came with those messages."""
+        for name, node, amount in counts:
+            by_node = self._tallies[name]
+            by_node[node] += amount
+            if amount < 0:  # Some other node may be the largest now.
+                self._largest[name] = max(by_node.values())
+            else:
+                self._largest[name] = max(by_node[node], self._largest.get(name, by_node[node]))
+
+    def counters(self) -> dict[str, int]:
+        """Give for each tally the largest total of a node."""
+        return dict(sorted(self._largest.items()))
+
+
 class LoadMeter:
     """Awake rounds per node and traffic per edge, kept only on request."""
 
@@ -98,13 +148,14 @@ class LoadMeter:
         self._bits: Counter[tuple[int, int]] = Counter()
 
     def add(self, awake: Iterable[int], messages: Iterable[Message]) -> None:
+        """Count one round."""
         self._awake.update(awake)
         for sender, receiver, _, bits in messages:
             self._messages[sender, receiver] += 1
             self._bits[sender, receiver] += bits
 
     def by_label(self, labels: Mapping[int, Hashable]) -> dict[str, Any]:
-        """The fields of ``Cost`` that hold the loads."""
+        """Give the fields of `Cost` that hold the loads."""
         return {
             "_awake": {label: self._awake[node] for node, label in labels.items()},
             "_loads": {

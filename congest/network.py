@@ -4,8 +4,12 @@ from __future__ import annotations
 
 import operator
 import random
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any
+
+from congest.errors import brief
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -16,6 +20,8 @@ ID_SCHEMES = ("ordered", "shuffled", "polynomial")
 class Network:
     """The simple undirected graph underneath a NetworkX graph of any class."""
 
+    _labels_are_ids = False
+
     def __init__(
         self, graph: nx.Graph[Any], ids: str | Mapping[Any, int], seed: int, weight: str
     ) -> None:
@@ -23,32 +29,83 @@ class Network:
             raise TypeError(f"the graph must be a NetworkX graph, not {type(graph).__name__}")
         self._graph = graph
         self._weight = weight
-        labels = list(graph)
-        numbers = assign_ids(labels, ids, seed)
-        self.n = len(labels)
-        self.ids: dict[Hashable, int] = dict(zip(labels, numbers, strict=True))
-        self.labels: dict[int, Hashable] = dict(zip(numbers, labels, strict=True))
-        self.id_bits = max(numbers, default=0).bit_length() or 1
+        self._label_list = list(graph)
+        self.n = len(self._label_list)
+        self._labels_are_ids = ids == "ordered" and _is_numbered(graph)
+        # A large graph is usually numbered already, and then needs no tables of labels and IDs.
+        self._id_list: Any = self._label_list
+        if not self._labels_are_ids:
+            self._id_list = assign_ids(self._label_list, ids, seed)
+        self.id_bits = max(self._id_list, default=0).bit_length() or 1
+
+    @cached_property
+    def ids(self) -> dict[Hashable, int]:
+        """The ID of each label."""
+        return dict(self.labels_with_ids())
+
+    @cached_property
+    def labels(self) -> dict[int, Hashable]:
+        """The label of each ID."""
+        return dict(zip(self._id_list, self._label_list, strict=True))
+
+    def labels_with_ids(self) -> Iterator[tuple[Hashable, int]]:
+        """Pair each label with its ID, in the graph's order."""
+        return zip(self._label_list, self._id_list, strict=True)
+
+    def labels_of(self, ids: Iterable[int]) -> tuple[Hashable, ...]:
+        """Translate IDs to labels."""
+        return tuple(self.labels[id] for id in ids)
+
+    def sorted_ids(self) -> list[int]:
+        """List all IDs in order."""
+        return self._id_list if self._labels_are_ids else sorted(self.labels)
 
     def neighborhoods(self) -> Iterator[tuple[int, tuple[int, ...]]]:
-        """Each node's ID with its neighbours' IDs, sorted."""
-        ids, graph = self.ids, self._graph
+        """Pair each node's ID with its neighbours' IDs, sorted."""
+        graph = self._graph
+        ids = None if self._labels_are_ids else self.ids
         predecessors = getattr(graph, "pred", None)
-        adjacent: Iterable[Hashable]
+        adjacent: Any
         for label, adjacent in graph.adjacency():
             if predecessors is not None:
                 adjacent = {*adjacent, *predecessors[label]}
             if label in adjacent:
                 adjacent = set(adjacent) - {label}
+            if ids is None:
+                yield label, tuple(sorted(adjacent))
+                continue
             neighbors = []
             for other in adjacent:  # At the usual degrees, quicker than map.
                 neighbors.append(ids[other])
             neighbors.sort()
             yield ids[label], tuple(neighbors)
 
+    def number_ports(self, given: Mapping[Any, Any] | None, seed: int) -> dict[int, list[int]]:
+        """List for each ID the IDs behind its ports: as `given` by label, or else at random."""
+        if given is None:
+            rng = random.Random(f"{seed}:ports")
+            return {id: rng.sample(around, len(around)) for id, around in self.neighborhoods()}
+        for label in given:
+            self.id_of(label, "ports")
+        ports = {}
+        for id, neighbors in self.neighborhoods():
+            label = self.labels[id]
+            listed = given.get(label, ())
+            if isinstance(listed, Iterable) and not isinstance(listed, Set):
+                ports[id] = [self.id_of(other, "ports") for other in listed]
+            if id not in ports or tuple(sorted(ports[id])) != neighbors:
+                raise ValueError(
+                    f"ports must list each neighbour of node {label!r} once, in some order: "
+                    f"it has {brief(given.get(label))} for {brief(list(self.labels_of(neighbors)))}"
+                )
+        return ports
+
     def weight(self, u: int, v: int) -> Any:
-        """The least weight among the edges between two IDs; an edge without one weighs 1."""
-        graph, a, b = self._graph, self.labels[u], self.labels[v]
+        """Give the least weight among the edges between two IDs. An edge without one weighs 1."""
+        graph = self._graph
+        a, b = (u, v) if self._labels_are_ids else (self.labels[u], self.labels[v])
+        if not (graph.is_directed() or graph.is_multigraph()):
+            return (graph.get_edge_data(a, b) or {}).get(self._weight, 1)
         ends = ((a, b), (b, a)) if graph.is_directed() else ((a, b),)
         edges = [data for pair in ends if (data := graph.get_edge_data(*pair)) is not None]
         if graph.is_multigraph():
@@ -56,20 +113,30 @@ class Network:
         return min((data.get(self._weight, 1) for data in edges), default=1)
 
     def id_of(self, label: Hashable, what: str) -> int:
+        """Translate a label that the option `what` names, or raise ValueError."""
         if label not in self.ids:
             raise ValueError(f"{what} names {label!r}, which is not a node of the graph")
         return self.ids[label]
 
     def describe(self, node: int) -> str:
-        """``node 3``, with the label where that is something else."""
+        """Name a node as in `node 3`, with the label where that is something else."""
         label = self.labels[node]
         return f"node {node}" if label == node else f"node {node} (label {label!r})"
+
+
+def _is_numbered(graph: nx.Graph[Any]) -> bool:
+    """Whether the nodes are 0, 1, ... in order, and always spelled as plain integers."""
+    if list(graph) != list(range(len(graph))) or graph.is_directed():
+        return False
+    # An edge may name node 1 as 1.0, True or a NumPy integer, and NetworkX keeps that spelling.
+    neighbors = chain.from_iterable(map(operator.itemgetter(1), graph.adjacency()))
+    return set(map(type, chain(graph, neighbors))) <= {int}
 
 
 def assign_ids(
     labels: Sequence[Hashable], ids: str | Mapping[Any, int], seed: int
 ) -> Sequence[int]:
-    """The ID of each label, in the labels' order."""
+    """Give the ID of each label, in the labels' order."""
     n = len(labels)
     if isinstance(ids, Mapping):
         return _given_ids(labels, ids)

@@ -5,86 +5,102 @@ from __future__ import annotations
 import math
 import operator
 import random
-import reprlib
 from collections import defaultdict
-from collections.abc import Callable, Container, Generator, Iterable
+from collections.abc import Container, Generator, Iterable, Sequence
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias, TypeVar
+from typing import Any, NoReturn, TypeAlias, TypeVar
 
 from congest.bits import Unsendable, bit_size
 from congest.cost import RESERVED_NAMES
-from congest.errors import BandwidthExceeded, ModelViolation
+from congest.errors import BandwidthExceeded, ModelViolation, brief
+from congest.fields import NodeFields, WaitFields
+from congest.ledger import Account
+from congest.medium import Inbox as Inbox
+from congest.medium import Medium
 from congest.source import running_stack, users_line
-
-if TYPE_CHECKING:
-    from congest.engine import Engine
 
 T = TypeVar("T")
 
-NO_ALARM = -1
-_SCANNED_DEGREE = 8  # Up to here, scanning the neighbours beats building a set of them.
+NEVER = -1
+"""In place of a round: the node has set no alarm, or has sent nothing yet."""
+
+SCANNED_DEGREE = 8
+"""Up to this degree, scanning the neighbours beats building a set of them."""
 
 
-class Wait:
-    """What ``node.wait()`` returns for the node to yield."""
+class Wait(WaitFields):
+    """What `node.wait()` returns for the node to yield."""
 
-    __slots__ = ("until",)
+    __slots__ = ()
 
     def __init__(self, until: int) -> None:
-        self.until = until
+        self.until: int = until
 
     def __iter__(self) -> NoReturn:
         raise TypeError("write `yield node.wait()`; `yield from` is for sub-protocols")
 
 
-FOR_MAIL = Wait(NO_ALARM)
+FOR_MAIL = Wait(NEVER)
 
-Inbox: TypeAlias = dict[int, Any]
 Protocol: TypeAlias = Generator[Wait | None, Inbox, T]
+"""The type of a running protocol that returns a T."""
 
 
-class Node:
+class Node(NodeFields):
     """One node's view of the network, given to the protocol as its first argument.
 
-    ``input`` is this node's entry in the run's ``inputs``, or None. ``output`` stands in for
-    the return value of a node that never returns, because it crashed or the run fell quiet.
+    Attributes
+    ----------
+    input : object
+        This node's own copy of its entry in the run's `inputs`, or None.
+    output : object
+        Stands in for the return value of a node that never returns, because it crashed or the
+        run fell quiet. It is the one thing that survives a restart.
+
+    Examples
+    --------
+    >>> import congest, networkx as nx
+    >>> def largest_neighbor(node):
+    ...     node.broadcast(node.id)
+    ...     inbox = yield
+    ...     return max(inbox.values())
+    >>> congest.run(largest_neighbor, nx.path_graph(3)).outputs
+    {0: 1, 1: 2, 2: 1}
     """
 
-    __slots__ = (
-        "_account", "_alarm", "_engine", "_id", "_neighbors", "_reach", "_resume", "_rng",
-        "_sent_at", "input", "output",
-    )  # fmt: skip
+    __slots__ = ()
 
-    def __init__(self, engine: Engine, id: int, neighbors: tuple[int, ...]) -> None:
-        self._engine = engine
-        self._id = id
-        self._neighbors = neighbors
-        self._reach: Container[int] = neighbors
-        if len(neighbors) > _SCANNED_DEGREE or type(self) is not Node:
-            self._connect(neighbors)
-        self._account = engine.ledger
-        self._sent_at = self._alarm = NO_ALARM
-        self._resume: Callable[[Any], object] | None = None
+    def __init__(self, engine: Medium, id: int, neighbors: tuple[int, ...]) -> None:
+        self._engine: Medium = engine
+        self._id: int = id
+        self._neighbors: tuple[int, ...] = neighbors
+        self._reach: Container[int] = neighbors  # Whom `send` may address.
+        if len(neighbors) > SCANNED_DEGREE:
+            self._reach = frozenset(neighbors)
+        self._account: Account = engine.ledger  # That of the phase which the node is in.
+        self._sent_at: int = NEVER
+        self._alarm: int = NEVER
+        self._generator: Any = None  # The running protocol. None once the node has halted.
         self._rng: random.Random | None = None
+        # A primitive that bundles messages puts a dict here, which then gets them unsent.
+        self._outbox: dict[int, Any] | None = None
         self.input: Any = None
         self.output: Any = None
 
     @property
     def id(self) -> int:
-        """This node's ID."""
+        """This node's ID. In the port-numbering model, reading it is a `ModelViolation`."""
         return self._id
 
     @property
     def neighbors(self) -> tuple[int, ...]:
-        """The neighbours' IDs, sorted."""
+        """The neighbours' IDs, sorted. In the port-numbering model, the ports 0, 1, ..."""
         return self._neighbors
 
     @property
     def peers(self) -> tuple[int, ...]:
-        """The IDs within reach: the neighbours, or in the congested clique all other nodes."""
-        if self._engine.settings.model == "clique":
-            return tuple(other for other in self._engine.order if other != self._id)
-        return self._neighbors
+        """Those within reach: the neighbours, or in the congested clique all other nodes."""
+        return self.neighbors
 
     @property
     def n(self) -> int:
@@ -98,7 +114,7 @@ class Node:
 
     @property
     def bandwidth(self) -> float:
-        """The most bits that a message may have: an integer, or ``math.inf``."""
+        """The most bits that a message may have: an integer, or `math.inf`."""
         return self._engine.bandwidth
 
     @property
@@ -108,20 +124,53 @@ class Node:
 
     @property
     def rng(self) -> random.Random:
-        """This node's own random numbers, fixed by the run's seed and its ID."""
+        """This node's own random numbers, fixed by the run's seed."""
         if self._rng is None:
-            self._rng = random.Random(f"{self._engine.settings.seed}:{self._id}")
+            self._rng = random.Random(f"{self._engine.seed}:{self._id}")
         return self._rng
 
     def weight(self, neighbor: int) -> Any:
-        """The weight of the edge to a neighbour; 1 if the graph gives none."""
-        adjacent = self._reach if type(self) is Node else self._neighbors
+        """Look up the weight of an edge.
+
+        Parameters
+        ----------
+        neighbor
+            The node at its other end.
+
+        Returns
+        -------
+        object
+            The weight, or 1 if the graph gives none. If it is mutable, this node's own copy.
+
+        Raises
+        ------
+        ModelViolation
+            If that is not a neighbour.
+        """
+        # At a high degree `_reach` is the set of neighbours, and quicker to search.
+        adjacent = self._reach if type(self._reach) is frozenset else self._neighbors
         if neighbor not in adjacent:
             self._refuse_stranger(neighbor, "asked for the weight of an edge to")
-        return self._engine.network.weight(self._id, neighbor)
+        return self._engine.weight(self._id, neighbor)
 
     def send(self, neighbor: int, message: object) -> None:
-        """Send a message to one neighbour. It arrives when this round ends."""
+        """Send a message to one neighbour. It arrives when this round ends.
+
+        Parameters
+        ----------
+        neighbor
+            One of `node.peers`.
+        message
+            Any value that `congest.bit_size` can measure.
+
+        Raises
+        ------
+        ModelViolation
+            If the receiver is out of reach or has been sent a message in this round already, or
+            the value cannot be sent.
+        BandwidthExceeded
+            If the message has more bits than `node.bandwidth`.
+        """
         if neighbor not in self._reach:
             self._refuse_receiver(neighbor)
         try:  # Most messages are tuples of integers, and a call to size them would cost a tenth.
@@ -138,20 +187,36 @@ class Node:
                 bits = bit_size(message)
         except Unsendable as reason:
             self._refuse_value(neighbor, message, reason)
-        account, engine = self._account, self._engine
+        if self._outbox is not None:
+            return self._keep_in_outbox((neighbor,), message, bits)
+        account, engine, sender = self._account, self._engine, self._id
         if bits > account.max_message_bits:  # The largest so far fitted, so only then check.
             self._check_free([neighbor])
             self._check_bandwidth(neighbor, message, bits)
+            account.max_message_bits = bits
         inbox = engine.mail[neighbor]
-        if self._id in inbox:
-            self._check_free([neighbor])
-        inbox[self._id] = message
+        if sender in inbox:
+            self._refuse_second(neighbor)
+        inbox[sender] = message
         account.messages += 1
         account.bits += bits
         account.sent_at = self._sent_at = engine.round
 
     def broadcast(self, message: object, to: Iterable[int] | None = None) -> None:
-        """Send the same message to every neighbour, or to those in ``to``."""
+        """Send the same message to every neighbour. It counts once for each.
+
+        Parameters
+        ----------
+        message
+            Any value that `congest.bit_size` can measure.
+        to
+            The receivers, if not all neighbours.
+
+        Raises
+        ------
+        ModelViolation, BandwidthExceeded
+            As for `send`.
+        """
         receivers = self._neighbors if to is None else self._checked_receivers(to)
         if not receivers:
             return
@@ -162,23 +227,42 @@ class Node:
                 bits = bit_size(message)
             except Unsendable as reason:
                 self._refuse_value(receivers[0], message, reason)
+        if self._outbox is not None:
+            return self._keep_in_outbox(receivers, message, bits)
         account, engine = self._account, self._engine
-        if self._sent_at == engine.round:
+        now = engine.round
+        if self._sent_at == now:
             self._check_free(receivers)
         if bits > account.max_message_bits:
             self._check_bandwidth(receivers[0], message, bits)
+            account.max_message_bits = bits
         mail, sender = engine.mail, self._id
         for receiver in receivers:
             mail[receiver][sender] = message
         count = len(receivers)
         account.messages += count
         account.bits += bits * count
-        account.sent_at = self._sent_at = engine.round
+        account.sent_at = self._sent_at = now
 
     def wait(self, until: float | None = None) -> Wait:
-        """Yield this to sleep until mail arrives or ``node.round`` reaches ``until``.
+        """Sleep until mail arrives: write `inbox = yield node.wait()`.
 
-        Like any yield it takes at least one round.
+        Like any yield it takes at least one round. A sleeping node takes no time to simulate.
+
+        Parameters
+        ----------
+        until
+            Also wake, with an empty inbox, when `node.round` reaches this.
+
+        Returns
+        -------
+        object
+            A request, which does nothing until it is yielded.
+
+        Raises
+        ------
+        TypeError
+            If `until` is neither an integer nor `math.inf`.
         """
         if until is None:
             return FOR_MAIL
@@ -191,22 +275,55 @@ class Node:
         return Wait(operator.index(until))
 
     def phase(self, name: str) -> AbstractContextManager[None]:
-        """``with node.phase(name):`` attributes this node's cost to a phase. Phases nest."""
+        """Attribute this node's cost to a phase: write `with node.phase(name):`. Phases nest.
+
+        Parameters
+        ----------
+        name
+            Text without a slash. `Result.phases` lists the cost under it.
+
+        Returns
+        -------
+        context manager
+        """
         return _Phase(self, name)
 
     def count(self, name: str, amount: int = 1) -> None:
-        """Add to a tally of this node's own, which ``cost.counters`` shows beside the counts."""
+        """Add to a tally of this node's own. `cost.counters` has the largest of any node.
+
+        Parameters
+        ----------
+        name
+            The tally's name.
+        amount
+            What to add.
+
+        Raises
+        ------
+        ValueError
+            If the name is that of a real count, such as "rounds".
+        """
         tallies = self._account.tallies
         if name not in tallies:
             if not isinstance(name, str) or name in RESERVED_NAMES:
                 raise ValueError(f"a counter cannot be called {name!r}")
             tallies[name] = defaultdict(int)
         tallies[name][self._id] += amount
+        if self._engine.observed:
+            self._engine.just_counted.append((name, self._id, amount))
 
     def show(self, /, **facts: object) -> None:
-        """Tell the stepper and the viewer what this node is doing. It costs nothing.
+        """Tell the stepper and the viewer what this node is doing.
 
-        A fact stands until it is shown again, and None takes it back. No node can read it.
+        A fact stands until it is shown again, and None takes it back. Showing costs no bits or
+        rounds, no node can read what was shown, and a run that nobody watches ignores it.
+
+        Parameters
+        ----------
+        **facts
+            Any values. Observers draw `role` (the node's colour), `edges` (a text for each of some
+            neighbours: the edges' colours), `label` (on the node), `caption` (for the whole run)
+            and `section` (a part of the timeline).
         """
         if self._engine.observed:
             self._engine.show(self._id, facts)
@@ -217,9 +334,27 @@ class Node:
     def __deepcopy__(self, memo: object) -> Node:
         return self  # A copy of a node's variables must not copy the network behind it.
 
+    @property
+    def _resume(self) -> Any:
+        return self._generator and self._generator.send
+
     def _connect(self, neighbors: tuple[int, ...]) -> None:
+        """Change the node's neighbours."""
         self._neighbors = neighbors
         self._reach = frozenset(neighbors)
+
+    def _own_name_for(self, other: int) -> int:
+        """What the protocol calls the node with that ID."""
+        return other
+
+    def _keep_in_outbox(self, receivers: Sequence[int], message: object, bits: int) -> None:
+        outbox = self._outbox
+        assert outbox is not None
+        for receiver in receivers:
+            if self._own_name_for(receiver) in outbox:
+                self._refuse_second(receiver)
+        self._check_bandwidth(receivers[0], message, bits)
+        outbox.update(dict.fromkeys(map(self._own_name_for, receivers), message))
 
     def _checked_receivers(self, to: Iterable[int]) -> tuple[int, ...]:
         receivers, reach = tuple(to), self._reach
@@ -240,20 +375,19 @@ class Node:
         if bits > self.bandwidth:
             self._refuse(
                 receiver,
-                f"{_brief(message)} has {bits} bits, but the bandwidth is {self.bandwidth}",
+                f"{brief(message)} has {bits} bits, but the bandwidth is {self.bandwidth}",
                 "Spread it over several rounds (see congest.primitives), or raise the bandwidth.",
                 BandwidthExceeded,
             )
-        self._account.max_message_bits = bits
 
     def _refuse_receiver(self, receiver: int) -> NoReturn:
         self._refuse_stranger(receiver, "sent to")
 
-    def _refuse_stranger(self, other: int, deed: str) -> NoReturn:
+    def _refuse_stranger(self, other: int, action: str) -> NoReturn:
         self._refuse(
             other,
-            f"{deed} {_brief(other)}, which is not a neighbour",
-            f"Use an ID from node.neighbors, here {_brief(self._neighbors)}; IDs are not labels.",
+            f"{action} {brief(other)}, which is not a neighbour",
+            f"Use an ID from node.neighbors, here {brief(self._neighbors)}; IDs are not labels.",
         )
 
     def _refuse_second(self, receiver: int) -> NoReturn:
@@ -266,7 +400,7 @@ class Node:
     def _refuse_value(self, receiver: int, message: object, reason: Unsendable) -> NoReturn:
         self._refuse(
             receiver,
-            f"{_brief(message)} cannot be sent: {reason}",
+            f"{brief(message)} cannot be sent: {reason}",
             "Send numbers, strings, enum members, or tuples or frozen dataclasses of these.",
         )
 
@@ -276,7 +410,7 @@ class Node:
         round, location = self.round + 1, users_line(running_stack())
         who = self._engine.network.describe(self._id)
         raise kind(
-            f"round {round}, {who}, edge {self._id} -> {_brief(other)}: {cause}\n"
+            f"round {round}, {who}, edge {self._id} -> {brief(other)}: {cause}\n"
             f"  at {location}\n  {remedy}",
             round=round,
             node=self._id,
@@ -285,45 +419,8 @@ class Node:
         ) from None
 
 
-class BroadcastNode(Node):
-    """Broadcast CONGEST: all neighbours get the same message."""
-
-    __slots__ = ()
-
-    def _connect(self, neighbors: tuple[int, ...]) -> None:
-        self._neighbors = neighbors
-        self._reach = ()
-
-    def _refuse_receiver(self, receiver: int) -> NoReturn:
-        self._refuse(
-            receiver,
-            "chose a receiver, which the broadcast model does not allow",
-            "Call node.broadcast(message), and name the addressee inside the message.",
-        )
-
-
-class CliqueNode(Node):
-    """The congested clique: any other node is within reach."""
-
-    __slots__ = ()
-
-    def _connect(self, neighbors: tuple[int, ...]) -> None:
-        self._neighbors = neighbors
-        self._reach = self
-
-    def __contains__(self, other: object) -> bool:
-        return other != self._id and other in self._engine.nodes
-
-    def _refuse_receiver(self, receiver: int) -> NoReturn:
-        self._refuse(
-            receiver,
-            f"sent to {_brief(receiver)}, which is not another node",
-            "Use an ID from node.peers; IDs are not labels.",
-        )
-
-
 class _Phase:
-    __slots__ = ("_account", "_name", "_node")
+    __slots__ = ("_name", "_node", "_path")
 
     def __init__(self, node: Node, name: str) -> None:
         self._node = node
@@ -331,22 +428,16 @@ class _Phase:
 
     def __enter__(self) -> None:
         node = self._node
-        node._account = self._account = node._account.enter(self._name, node._engine.round)
+        node._account = node._account.enter(self._name, node._engine.round)
+        self._path = node._account.name
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
         node = self._node
-        if node._account is self._account:
+        if node._account.name == self._path:
             node._account = node._account.leave(node._engine.round)
         elif kind is None:
             raise RuntimeError(
-                f"the phase {self._account.name!r} ends while the node is in "
+                f"the phase {self._path!r} ends while the node is in "
                 f"{node._account.name!r}; phases must nest, so keep them out of sub-protocols "
                 "that take turns"
             )
-
-
-def _brief(value: object) -> str:
-    try:
-        return reprlib.repr(value)
-    except ValueError:  # Python refuses to print integers of thousands of digits.
-        return "the message"

@@ -2,7 +2,7 @@
 
 import sys
 import traceback
-from types import TracebackType
+from types import FrameType, TracebackType
 
 from roundlab_core.source import Location, RuntimeSource, Stack, locate
 
@@ -10,9 +10,10 @@ _SOURCE = RuntimeSource(__file__)
 without_runtime = _SOURCE.without_runtime
 
 
-def users_line(stack: Stack) -> Location | None:
+def users_line(stack: Stack, *, or_library: bool = True) -> Location | None:
     """Find the innermost line that is not in a bundled primitive, or else the innermost of all."""
-    return _SOURCE.users_line(reversed(stack)) or (locate(stack[-1]) if stack else None)
+    own = _SOURCE.users_line(reversed(stack))
+    return own or (locate(stack[-1]) if stack and or_library else None)
 
 
 def suspended_stack(generator: object) -> Stack:
@@ -28,7 +29,7 @@ def running_stack() -> Stack:
     """List the frames of the node that is calling into the runtime now."""
     stack: Stack = []
     for frame, line in traceback.walk_stack(sys._getframe()):
-        if frame.f_globals.get("__name__") == "congest.engine":
+        if frame.f_globals.get("__name__") in ("congest.scheduler", "congest.engine"):
             break
         stack.append((frame, line))
     return without_runtime(reversed(stack))
@@ -36,4 +37,22 @@ def running_stack() -> Stack:
 
 def failed_stack(trace: TracebackType | None) -> Stack:
     """List the frames of a node through which an exception passed."""
-    return without_runtime(traceback.walk_tb(trace))
+    return without_runtime(
+        level for level in traceback.walk_tb(trace) if not _is_compiled(level[0])
+    )
+
+
+def drop_compiled_frames(error: BaseException) -> None:
+    """Take the fast path out of a traceback, which then reads the same on either engine."""
+    entries, trace = [], error.__traceback__
+    while trace is not None:
+        entries.append(trace)
+        trace = trace.tb_next
+    for entry in reversed(entries):
+        if not _is_compiled(entry.tb_frame):
+            entry.tb_next, trace = trace, entry
+    error.__traceback__ = trace
+
+
+def _is_compiled(frame: FrameType) -> bool:
+    return frame.f_globals.get("__name__") == "congest.fastpath"

@@ -1,14 +1,12 @@
 """Looking inside a node between two rounds."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import FrameType
 from typing import Any, Literal
 
-from congest.engine import Engine, generator_of
-from congest.node import NO_ALARM, Node
+from congest.engine import Engine
+from congest.node import NEVER, Node
 from congest.source import suspended_stack, users_line, without_runtime
 from roundlab_core.copying import own_copy
 from roundlab_core.source import Location, Stack, locate
@@ -21,13 +19,29 @@ Status = Literal["running", "halted", "crashed", "failed"]
 class NodeState(Variables):
     """A node's local variables by name, those of the sub-protocols it is inside included.
 
-    Where two have the same name the innermost keeps it, and the other is ``function.name``.
+    Where two have the same name the innermost keeps it, and the other is `function.name`.
     A node that has halted shows the variables it ended with.
 
-    ``location`` is its current source line, and ``frames`` lists each level, outermost first.
-    ``status`` is running, halted, crashed or failed. ``until`` is the round of its alarm, if it
-    set one. ``outbox`` is what it has sent for the next round, by receiver. ``shown`` holds
-    the facts that it has given to ``node.show`` and not taken back.
+    Attributes
+    ----------
+    id : int
+        The node's ID.
+    status : str
+        "running", "halted", "crashed" or "failed".
+    location : Location or None
+        Its current source line.
+    frames : tuple
+        The `location` and `variables` of the protocol and each sub-protocol, outermost first.
+    phase : str
+        The phase that it is in, or "".
+    until : int or None
+        The round of its alarm, if it has set one.
+    outbox : mapping
+        What it has sent for the next round, by the receiver's ID.
+    output : object
+        What it returned, or until then `node.output`.
+    shown : mapping
+        The facts that it has given to `node.show` and not taken back.
     """
 
     id: int
@@ -42,6 +56,7 @@ class NodeState(Variables):
 
 
 def state_of(engine: Engine, id: int, *, copy: bool) -> NodeState:
+    """Take a snapshot of a node in an inspectable engine."""
     node = engine.nodes[id]
     status = status_of(engine, node)
     stack = _stack_of(engine, node, status)
@@ -50,19 +65,47 @@ def state_of(engine: Engine, id: int, *, copy: bool) -> NodeState:
         Frame(locate((frame, line)), {name: keep(value) for name, value in _own_variables(frame)})
         for frame, line in stack
     )
-    mail = engine.mail
-    receivers = node.peers if node._sent_at == engine.round else ()
     return NodeState(
         id=id,
         status=status,
         location=users_line(stack),
         frames=frames,
         phase=node._account.name,
-        until=None if node._alarm == NO_ALARM else node._alarm,
-        outbox={to: mail[to][id] for to in receivers if to in mail and id in mail[to]},
+        until=None if node._alarm == NEVER else node._alarm,
+        outbox=outbox_of(engine, node),
         output=keep(node.output),
         shown=keep(dict(engine.shown.get(id, ()))),
     )
+
+
+def outbox_of(engine: Engine, node: Node) -> dict[int, Any]:
+    """Give what a node has sent for the next round, by the receiver's ID."""
+    if node._sent_at != engine.round:
+        return {}
+    mail, id = engine.mail, node._id
+    receivers = engine.order if engine.model == "clique" else node._neighbors
+    return {to: mail[to][id] for to in receivers if to in mail and id in mail[to]}
+
+
+def status_of(engine: Engine, node: Node) -> Status:
+    """Say whether a node of an inspectable engine runs, or how it ended."""
+    if engine.failure and engine.failure.node == node._id and engine.failed_stack:
+        return "failed"
+    started = node._id in (engine.last_frames or ())
+    if node._generator is not None or not started:
+        return "running"
+    crashed = engine.injector is not None and node._id in engine.injector.crashed
+    return "crashed" if crashed else "halted"
+
+
+def _stack_of(engine: Engine, node: Node, status: Status) -> Stack:
+    if status == "failed" or (engine.interrupted_node is node and engine.failed_stack):
+        return engine.failed_stack
+    if status == "running":
+        return suspended_stack(node._generator)
+    assert engine.last_frames is not None
+    frame = engine.last_frames[node._id]
+    return without_runtime([(frame, frame.f_lineno)])
 
 
 def _own_variables(frame: FrameType) -> list[tuple[str, Any]]:
@@ -73,22 +116,3 @@ def _own_variables(frame: FrameType) -> list[tuple[str, Any]]:
         for name, value in frame.f_locals.items()
         if name not in borrowed and not isinstance(value, Node)
     ]
-
-
-def status_of(engine: Engine, node: Node) -> Status:
-    if engine.failure and engine.failure.node == node._id and engine.failed_stack:
-        return "failed"
-    if node._resume is not None or node._id not in (engine.last_frames or ()):
-        return "running"
-    crashed = engine.injector is not None and node._id in engine.injector.crashed
-    return "crashed" if crashed else "halted"
-
-
-def _stack_of(engine: Engine, node: Node, status: Status) -> Stack:
-    if status == "failed" or (engine.interrupted_node is node and engine.failed_stack):
-        return engine.failed_stack
-    if status == "running":
-        return suspended_stack(generator_of(node))
-    assert engine.last_frames is not None
-    frame = engine.last_frames[node.id]
-    return without_runtime([(frame, frame.f_lineno)])

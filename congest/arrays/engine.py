@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import inspect
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -24,7 +23,8 @@ from congest.arrays.scope import Scope
 from congest.arrays.words import Indices, distinct
 from congest.errors import Deadlock, ModelViolation, ProtocolError, RoundLimitExceeded
 from congest.records import RoundRecord
-from congest.settings import Settings, busy_round_limit
+from congest.scheduler import check_protocol
+from congest.settings import Settings, accepts_experiment, busy_round_limit
 from congest.source import failed_stack, suspended_stack, users_line
 from roundlab_core.source import Location
 from roundlab_core.timeouts import INTERRUPTS, note_position
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 _NOBODY: Indices = np.zeros(0, dtype=np.int64)
 
 
+@accepts_experiment
 def run(
     protocol: Callable[..., Any],
     graph: nx.Graph[Any] | Edges,
@@ -73,12 +74,9 @@ def run(
         model=model,
         loads=loads,
     )
-    if model == "clique":
-        raise ValueError("the array engine has no clique model; use congest.run")
-    if inspect.iscoroutinefunction(protocol) or inspect.isasyncgenfunction(protocol):
-        raise TypeError("a protocol is a plain `def` with `yield`, not an `async def`")
-    if not callable(protocol):
-        raise TypeError(f"the protocol must be a generator function, not {protocol!r}")
+    if model in ("clique", "port-numbering"):
+        raise ValueError(f"the array engine has no {model} model; use congest.run")
+    check_protocol(protocol)
     return Engine(Network(graph, ids, settings.seed, weight), settings).run(protocol, inputs)
 
 

@@ -1,3 +1,5 @@
+import copy
+import pickle
 import random
 
 import networkx as nx
@@ -107,3 +109,31 @@ def test_an_interrupted_round_is_run_again_from_its_start():
     with pytest.raises(KeyboardInterrupt):
         simulation.run()
     assert simulation.run() == congest.run(bfs, nx.star_graph(4))
+
+
+@pytest.mark.parametrize("faults", [None, congest.Faults(byzantine={2: "two-faced"})])
+def test_counters_keep_pace_with_the_messages(faults):
+    def protocol(node):
+        for _ in range(4):
+            node.count("sent")
+            node.count("owed", 5 * node.id if node.round == 0 else -2 * node.id)
+            node.broadcast(0)
+            yield
+
+    simulation = congest.Simulation(protocol, nx.path_graph(3), faults=faults)
+    assert simulation.cost.counters == {}
+    largest_honest = 1 if faults else 2
+    for round in (1, 2, 4, 3):
+        simulation.seek(round)
+        owed = max(0, (7 - 2 * round) * largest_honest)
+        assert simulation.cost.counters == {"owed": owed, "sent": round}
+
+
+def test_a_paused_simulation_can_be_pickled_and_copied():
+    graph = nx.gnp_random_graph(7, 0.5, seed=1)
+    simulation = congest.Simulation(chatter, graph, faults=congest.Faults(delay=0.3))
+    simulation.seek(3)
+    for again in (pickle.loads(pickle.dumps(simulation)), copy.deepcopy(simulation)):
+        assert snapshot(again, graph) == snapshot(simulation, graph)
+        assert again.run() == congest.run(chatter, graph, faults=congest.Faults(delay=0.3))
+    assert simulation.round == 3
