@@ -6,14 +6,15 @@ from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pram import conflicts
+from pram.conflicts import Numbers
 from pram.control import Control
 from pram.errors import ModelViolation, OutOfRange, RegisterMisuse, UnwrittenCell, WordOverflow
+from pram.races import Verb
 from pram.registers import Operand, Register, words_of
 from pram.scope import Scope
-from pram.storage import Cells, Storage, index_of
+from pram.storage import Storage
 from pram.words import MAX, MIN, Words, dense, measured, numbers, spread
 
 # The processors' side
@@ -24,59 +25,85 @@ def read(control: Control, storage: Storage, index: Operand) -> Register:
     scope = control.begin("an array was used")
     wanted = words_of(index, control, scope)
     try:
-        cells = _existing_cells(control, storage, wanted, scope)
-        if control.model == "EREW" and isinstance(cells, np.ndarray):
-            conflicts.check_read(control, storage, cells)
-        if control.branch:
-            conflicts.check_branches(control, storage, cells, "reads")
-        words: Words
-        if isinstance(cells, int):
-            if storage.unwritten and not storage.written[cells]:
-                raise _unwritten(control, storage, cells, int(scope.ids[0]))
-            value = storage.values.item(cells)
-            words = value, value, value
+        if scope.count == 1:
+            cell = _one_cell(control, storage, wanted, scope, "reads")
+            if storage.unwritten and not storage.written[cell]:
+                raise _unwritten(control, storage, cell, int(scope.ids[0]))
+            value = storage.values.item(cell)
+            words: Words = value, value, value
         else:
-            position = storage.first_unwritten(cells)
-            if position is not None:
-                raise _unwritten(control, storage, int(cells[position]), int(scope.ids[position]))
-            words = storage.fetch(cells), storage.low, storage.high
+            words = _read_many(control, storage, wanted, scope), storage.low, storage.high
     except ModelViolation as error:
         error.attempt = control.record("read", "read", scope.ids, None, storage, wanted[0])
         raise
     storage.read_by_processors = True
-    control.finish("read", "read", scope.ids, words[0], storage, cells)
+    control.finish("read", "read", scope.ids, words[0], storage, wanted[0])
     return Register(control, scope, words)
 
 
 def write(control: Control, storage: Storage, index: Operand, value: Operand) -> None:
     """Have each active processor write its value to its cell, in one step."""
     scope = control.begin("an array was used")
-    wanted = words_of(index, control, scope)
-    data, low, high = words_of(value, control, scope)
+    wanted, words = words_of(index, control, scope), words_of(value, control, scope)
     try:
-        targets = cells = _existing_cells(control, storage, wanted, scope)
-        values = dense(data)
-        if isinstance(cells, np.ndarray):
-            values = spread(values, len(cells)) if isinstance(values, int) else numbers(values)
-            chosen = conflicts.winners(control, storage, cells, values)
-            if chosen is not None:
-                targets, values = cells[chosen], values[chosen]
-        if control.branch:
-            conflicts.check_branches(control, storage, cells, "writes")
+        if scope.count == 1:
+            stored: Any = words[0]
+            storage.store_one(_one_cell(control, storage, wanted, scope, "writes"), stored)
+        else:
+            cells = _write_many(control, storage, wanted, words, scope)
+            # Under CRCW a processor's cell may now hold another's value.
+            stored = None if control.on_step is None else storage.fetch(cells)
     except ModelViolation as error:
-        error.attempt = control.record("write", "write", scope.ids, data, storage, wanted[0])
+        error.attempt = control.record("write", "write", scope.ids, words[0], storage, wanted[0])
         raise
-    if isinstance(targets, int):
-        storage.store_one(targets, int(values))
-    elif scope.count:
-        storage.store(targets, (values, low, high))
     storage.written_by_processors = True
-    stored = None if control.on_step is None else storage.values[index_of(cells)]
-    control.finish("write", "write", scope.ids, stored, storage, cells)
+    control.finish("write", "write", scope.ids, stored, storage, wanted[0])
 
 
-def _existing_cells(control: Control, storage: Storage, wanted: Words, scope: Scope) -> Cells:
-    """Give each active processor's cell, checked to exist. One processor's is an int."""
+def _one_cell(control: Control, storage: Storage, wanted: Any, scope: Scope, verb: Verb) -> int:
+    """Check the access of a lone processor, which can conflict only with another branch."""
+    cell: int = +wanted[0]  # The sign turns a condition into 0 or 1.
+    if not 0 <= cell < storage.size:
+        raise out_of_range(control, storage, (cell,), int(scope.ids[0]))
+    if control.branch:
+        conflicts.check_branches(control, storage, cell, verb)
+    return cell
+
+
+def _read_many(control: Control, storage: Storage, wanted: Words, scope: Scope) -> Numbers:
+    cells = _existing_cells(control, storage, wanted, scope)
+    if control.model == "EREW" and not isinstance(cells, range):
+        conflicts.check_read(control, storage, cells)
+    if control.branch:
+        conflicts.check_branches(control, storage, cells, "reads")
+    position = storage.first_unwritten(cells)
+    if position is not None:
+        raise _unwritten(control, storage, int(cells[position]), int(scope.ids[position]))
+    return storage.fetch(cells)
+
+
+def _write_many(
+    control: Control, storage: Storage, wanted: Words, words: Words, scope: Scope
+) -> Numbers | range:
+    data, low, high = words
+    targets = cells = _existing_cells(control, storage, wanted, scope)
+    values = dense(data)
+    if not isinstance(cells, range):
+        values = spread(values, len(cells)) if isinstance(values, int) else numbers(values)
+        chosen = conflicts.winners(control, storage, cells, values)
+        if chosen is not None:
+            targets, values = cells[chosen], values[chosen]
+    if control.branch:
+        conflicts.check_branches(control, storage, cells, "writes")
+    if scope.count:
+        storage.store(targets, (values, low, high))
+    return cells
+
+
+def _existing_cells(
+    control: Control, storage: Storage, wanted: Words, scope: Scope
+) -> Numbers | range:
+    """Give each active processor's cell, checked to exist."""
     data, low, high = wanted
     if not scope.count:
         return range(0)
@@ -86,7 +113,7 @@ def _existing_cells(control: Control, storage: Storage, wanted: Words, scope: Sc
             cell = int(spread(data, scope.count)[position])
             raise out_of_range(control, storage, (cell,), int(scope.ids[position]))
     if isinstance(data, int):
-        return int(data) if scope.count == 1 else spread(data, scope.count)
+        return spread(data, scope.count)
     return data if isinstance(data, range) else data.astype(np.int64, copy=False)
 
 
@@ -144,7 +171,7 @@ def host_cell(control: Control, storage: Storage, index: tuple[int, ...]) -> int
 
 def host_read(
     control: Control, storage: Storage, cells: range, *, returned: bool = False
-) -> NDArray[np.int64]:
+) -> Numbers:
     """Copy existing cells out of the machine, perhaps because the program `returned` them."""
     if control.branch:
         conflicts.check_branches(control, storage, cells, "reads")
@@ -160,14 +187,14 @@ def host_read(
 
 def host_read_rows(
     control: Control, storage: Storage, start: int, *, returned: bool = False
-) -> NDArray[np.int64]:
+) -> Numbers:
     """Copy an array out from cell `start` on; a matrix, from row `start` on."""
     count = max(storage.shape[0] - start, 0)
     cells = _cells_of_rows(control, storage, start, count)
     return host_read(control, storage, cells, returned=returned).reshape(count, *storage.shape[1:])
 
 
-def host_write(control: Control, storage: Storage, words: NDArray[np.int64], start: int) -> None:
+def host_write(control: Control, storage: Storage, words: Numbers, start: int) -> None:
     """Copy words into an array from cell `start` on; into a matrix, from row `start` on."""
     if words.shape[1:] != storage.shape[1:] and len(words):
         wanted = f"rows of {storage.shape[1]} values" if storage.is_matrix else "one row of values"
@@ -202,7 +229,7 @@ def require_host(control: Control, name: str | None = None) -> None:
         )
 
 
-def host_words(control: Control, values: Any) -> NDArray[np.int64]:
+def host_words(control: Control, values: Any) -> Numbers:
     """Turn the host's values, or rows of values, into words. Nothing is rounded or wrapped."""
     if isinstance(values, Mapping | Set):
         raise TypeError(f"an array is made from a sequence, not a {type(values).__name__}")

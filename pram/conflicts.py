@@ -78,7 +78,7 @@ def check_branches(
 
 def _shared_cell(control: Control, storage: Storage, cells: Numbers) -> int | None:
     """Find the lowest cell that several processors name, if there is one."""
-    if (cells[1:] > cells[:-1]).all():
+    if not np.count_nonzero(cells[1:] <= cells[:-1]):  # Increasing, as they often are.
         return None
     return _disputed_cell(control, storage, cells, np.arange(len(cells)))
 
@@ -90,7 +90,7 @@ def _disputed_cell(
     scratch = control.scratch(storage.size)
     scratch[cells] = values
     overwritten = scratch.take(cells) != values
-    return int(cells[overwritten].min()) if overwritten.any() else None
+    return int(cells[overwritten].min()) if np.count_nonzero(overwritten) else None
 
 
 def _conflict(

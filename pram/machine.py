@@ -329,13 +329,13 @@ class Machine:
         >>> table.to_numpy().tolist()
         [[0, 1, 2], [10, 11, 12]]
         """
+        if type(count) is int and count >= 0 and not more:  # The common case, at once.
+            return blocks.Parallel(self._control, (count,))
         if isinstance(count, range) and not more:
             if count.step != 1 or not 0 <= count.start <= MAX - len(count):
                 raise ValueError(f"processors have consecutive numbers from 0 up, not {count}")
             return blocks.Parallel(self._control, [len(count)], count.start)
-        shape = [_at_least(0, "the number of processors", count)]
-        for length in more:
-            shape.append(_at_least(0, "the number of processors", length))
+        shape = [_at_least(0, "the number of processors", length) for length in (count, *more)]
         return blocks.Parallel(self._control, shape)
 
     def when(self, condition: Operand) -> AbstractContextManager[None]:

@@ -58,11 +58,11 @@ class _NoSuchAttribute(RegisterMisuse, AttributeError):
 
 
 def _binary(name: str) -> Callable[[Register, Operand], Register]:
-    return lambda self, other: _compute(self._control, name, self, other)
+    return lambda self, other: _compute(self._control, name, (self, other))
 
 
 def _reflected(name: str) -> Callable[[Register, Operand], Register]:
-    return lambda self, other: _compute(self._control, name, other, self)
+    return lambda self, other: _compute(self._control, name, (other, self))
 
 
 def _refused(what: str, remedy: str) -> Callable[..., NoReturn]:
@@ -104,10 +104,10 @@ class Register:
     __lt__, __le__, __ge__, __gt__ = _binary("<"), _binary("<="), _binary(">="), _binary(">")
 
     def __eq__(self, other: Operand) -> Register:  # type: ignore[override]
-        return _compute(self._control, "==", self, other)
+        return _compute(self._control, "==", (self, other))
 
     def __ne__(self, other: Operand) -> Register:  # type: ignore[override]
-        return _compute(self._control, "!=", self, other)
+        return _compute(self._control, "!=", (self, other))
 
     def __neg__(self) -> Register:
         return 0 - self
@@ -116,10 +116,10 @@ class Register:
         return self + 0
 
     def __invert__(self) -> Register:
-        return _compute(self._control, "~", self)
+        return _compute(self._control, "~", (self,))
 
     def __abs__(self) -> Register:
-        return _compute(self._control, "abs", self)
+        return _compute(self._control, "abs", (self,))
 
     def __divmod__(self, other: Operand) -> tuple[Register, Register]:
         return self // other, self % other
@@ -130,7 +130,7 @@ class Register:
             _refused(f"given to numpy.{name}", _ACROSS)(self)
         # NumPy wraps its own scalars in arrays of no dimension before comparing them.
         operands = (x[()] if type(x) is np.ndarray and x.ndim == 0 else x for x in inputs)
-        return _compute(self._control, _UFUNCS[name], *operands)
+        return _compute(self._control, _UFUNCS[name], tuple(operands))
 
     def __array_function__(self, function: Any, types: Any, args: Any, keywords: Any) -> Any:
         if function is not np.where or len(args) != 3:
@@ -285,7 +285,7 @@ def _evaluate(control: Control, scope: Scope, name: str, operands: tuple[object,
         raise control.error(fault.kind, problem, processors=[processor]) from None
 
 
-def _compute(control: Control, name: str, *operands: object) -> Register:
+def _compute(control: Control, name: str, operands: tuple[object, ...]) -> Register:
     scope = control.begin("a register was used")
     words = _evaluate(control, scope, name, operands)
     control.finish("compute", name, scope.ids, words[0])
@@ -338,7 +338,7 @@ def where(condition: Register, if_true: Operand, if_false: Operand, /) -> Regist
     """
     control = _control_of("where", condition, if_true, if_false)
     if isinstance(condition, Register):
-        return _compute(control, "where", condition, if_true, if_false)
+        return _compute(control, "where", (condition, if_true, if_false))
     chosen = if_true if control.constant(condition)[0] else if_false
     if isinstance(chosen, Register):
         return chosen + 0
@@ -362,7 +362,7 @@ def minimum(x: Operand, y: Operand, /) -> Register:
     Register
         The smaller of the two.
     """
-    return _compute(_control_of("minimum", x, y), "minimum", x, y)
+    return _compute(_control_of("minimum", x, y), "minimum", (x, y))
 
 
 def maximum(x: Operand, y: Operand, /) -> Register:
@@ -378,4 +378,4 @@ def maximum(x: Operand, y: Operand, /) -> Register:
     Register
         The larger of the two.
     """
-    return _compute(_control_of("maximum", x, y), "maximum", x, y)
+    return _compute(_control_of("maximum", x, y), "maximum", (x, y))

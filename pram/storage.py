@@ -60,9 +60,9 @@ class Storage:
         """Write to one cell."""
         self.values[cell] = value
         if value < self.low:
-            self.low = value
+            self.low = int(value)
         elif value > self.high:
-            self.high = value
+            self.high = int(value)
         if self.unwritten and not self.written[cell]:
             self.unwritten -= 1
             self.written[cell] = True
