@@ -10,13 +10,6 @@ Every one detects its own end by messages, takes values of any length and is alw
 chance affects only the cost. Each word aggregated adds one to ``cost.sa_rounds``.
 """
 
-from congest.primitives.aggregation import (
-    Component,
-    aggregate,
-    aggregate_each,
-    announce,
-    components,
-)
 from congest.primitives.barriers import barrier
 from congest.primitives.collectives import (
     broadcast,
@@ -29,9 +22,16 @@ from congest.primitives.collectives import (
     scatter,
 )
 from congest.primitives.links import Links
-from congest.primitives.parts import Parts, build_parts
+from congest.primitives.parts.aggregation import (
+    Component,
+    aggregate,
+    aggregate_each,
+    announce,
+    components,
+)
+from congest.primitives.parts.fragments import Parts, build_parts
+from congest.primitives.parts.routing import Step, route
 from congest.primitives.paths import path_index, path_prefix, path_suffix
-from congest.primitives.routing import Step, route
 from congest.primitives.tree import Tree, bfs_tree, elect_leader, subtree
 
 __all__ = [

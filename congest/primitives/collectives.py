@@ -25,7 +25,7 @@ def broadcast(tree: Tree, value: Any = None) -> Protocol[Any]:
     """Give every node the root's value, of any length. Other nodes may come early and wait."""
     if tree.parent is None:
         begin(tree.node)
-    return _pour(tree, [value])
+    return _stream_down(tree, [value])
 
 
 def convergecast(tree: Tree, value: Any, op: Operator, *, bits: int | None = None) -> Protocol[Any]:
@@ -77,11 +77,11 @@ def _convergecast_any(
     totals = yield from pass_up(links, tree.parent, tree.children, values, ops)
     yield from links.flush()
     sent = sum(len(split(total, tree.node.bandwidth)) for total in totals)
-    yield from _pour(tree, totals, sent)
+    yield from _stream_down(tree, totals, sent)
     return totals
 
 
-def _pour(tree: Tree, values: list[Any], risen: int = 0) -> Protocol[Any]:
+def _stream_down(tree: Tree, values: list[Any], risen: int = 0) -> Protocol[Any]:
     """Replace the values by the root's, and return the first. No message waits on its way.
 
     The tally is the number of messages that came down or had ``risen`` from here, if more did.
@@ -123,7 +123,7 @@ def gather(tree: Tree, items: Iterable[Any]) -> Protocol[list[Any]]:
     begin(tree.node)
     links = Links(tree.node)
     gathered = yield from send_up(tree, links, items)
-    yield from _pour(tree, [None])
+    yield from _stream_down(tree, [None])
     return gathered
 
 

@@ -15,7 +15,7 @@ from congest.node import Protocol
 from congest.primitives.barriers import in_step
 from congest.primitives.collectives import broadcast, send_down, send_up
 from congest.primitives.links import Links, Operator, combine
-from congest.primitives.routing import Step
+from congest.primitives.parts.routing import Step
 from congest.primitives.tree import Tree, begin
 
 
@@ -64,8 +64,8 @@ def _run_token(
     origin, centre = None, False
     if predecessor is not None:
         root_n = math.isqrt(tree.size)
-        patience = 2 * root_n * int(math.log2(1 + node.rng.random() * root_n))
-        deadline = node.round + 2 * tree.height + root_n + patience
+        delay = 2 * root_n * int(math.log2(1 + node.rng.random() * root_n))
+        deadline = node.round + 2 * tree.height + root_n + delay
         if (yield from links.arrives(predecessor, until=deadline)):
             origin, before = yield from links.receive(predecessor)
             value = combine(op, before, value)

@@ -173,10 +173,10 @@ def test_work_inside_a_barrier_runs_as_it_would_alone():
 def test_a_subtree_leaves_the_other_nodes_alone():
     def protocol(node):
         tree = yield from p.bfs_tree(node, root=node.id == 0)
-        team, total = (yield from p.subtree(tree, node.id == 3)), None
-        if team:
-            with node.phase("team"):
-                total = yield from p.convergecast(team, node.id, operator.add)
+        small, total = (yield from p.subtree(tree, node.id == 3)), None
+        if small:
+            with node.phase("small"):
+                total = yield from p.convergecast(small, node.id, operator.add)
         return (yield from p.broadcast(tree, total)), node.round
 
     result = congest.run(protocol, nx.path_graph(30))

@@ -14,7 +14,7 @@ from congest.node import Protocol
 from congest.primitives.barriers import in_step
 from congest.primitives.collectives import exchange
 from congest.primitives.links import Links, Operator, pass_down, pass_up
-from congest.primitives.parts import Parts, build_parts
+from congest.primitives.parts.fragments import Parts, build_parts
 from congest.primitives.timetable import (
     Chunks,
     fold,

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from congest.node import Protocol
-from congest.primitives.parts import Link, Parts
+from congest.primitives.parts.fragments import Link, Parts
 from congest.primitives.timetable import fold
 from congest.primitives.tree import begin
 

@@ -1,0 +1,1 @@
+"""Aggregation and routing inside parts: disjoint connected subgraphs of the network."""
