@@ -1,8 +1,8 @@
 """Subgraph aggregation: every part combines its nodes' values, all parts at once.
 
-Values go up each fragment, across the BFS tree for the parts that have several fragments, and
-down again: O(√n log n + w√n + D) rounds for w messages' worth, on every graph. The task is
-Definition 4 of Mizutani's thesis (Nagoya Institute of Technology, 2018 academic year).
+The task is Definition 4 of Mizutani's thesis (Nagoya Institute of Technology, 2018 academic year).
+The values travel over whatever `build_parts` has prepared: by the clock if they are known to fit
+a message, and otherwise as they arrive, with a barrier at the end.
 """
 
 from __future__ import annotations
@@ -11,53 +11,115 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from congest.node import Protocol
-from congest.primitives.barriers import in_step
+from congest.primitives.barriers import finish
 from congest.primitives.collectives import exchange
-from congest.primitives.links import Links, Operator, pass_down, pass_up
-from congest.primitives.parts.fragments import Parts, build_parts
+from congest.primitives.links import Links, Operator, Queues
+from congest.primitives.lockstep import begin
+from congest.primitives.parts import over_fragments
+from congest.primitives.parts.build import Parts, build_parts
+from congest.primitives.parts.over_fragments import Legs
+from congest.primitives.parts.shortcuts import trees as over_shortcuts
 from congest.primitives.timetable import (
     Chunks,
-    fold,
+    Merge,
+    chunk_count,
     merger,
     operators,
     pack,
     per_message,
-    single_merger,
     unpack,
 )
-from congest.primitives.tree import Tree, begin
+from congest.primitives.tree import Tree
+
+_UP_AND_DOWN = Legs(up=True, down=True)
+_UP = Legs(up=True, down=False)
+_DOWN = Legs(up=False, down=True)
 
 
 class Component(NamedTuple):
-    """A node's component: its leader's ID and its size (None and 0 outside), and all ``parts``."""
+    """What a node learns from `components`.
+
+    Attributes
+    ----------
+    leader : int or None
+        The ID of its component's leader; None if it is in no component.
+    size : int
+        The number of nodes in its component, or 0.
+    parts : Parts
+        The components, ready for `aggregate`.
+    """
 
     leader: int | None
     size: int
     parts: Parts
 
 
-def components(tree: Tree, label: Any, *, bits: int | None = None) -> Protocol[Component]:
-    """The connected components of the nodes with equal labels; None leaves a node out.
+def components(
+    tree: Tree, label: Any, *, bits: int | None = None, method: str = "auto"
+) -> Protocol[Component]:
+    """Find the connected components of the nodes with equal labels.
 
-    ``bits`` promises that no label is longer.
+    Parameters
+    ----------
+    tree : Tree
+        A BFS tree.
+    label : object
+        This node's label, of any length, or None to leave the node out.
+    bits : int, optional
+        A promise that no label is longer.
+    method : str, default "auto"
+        As for `build_parts`.
+
+    Returns
+    -------
+    Component
+        The leader and the size of this node's component, and the components as parts.
     """
     node = tree.node
     told = {} if label is None else dict.fromkeys(node.neighbors, label)
     heard = yield from exchange(tree, told, bits=bits)
     alike = [neighbor for neighbor, theirs in heard.items() if theirs == label]
-    parts = yield from build_parts(tree, None if label is None else alike)
+    parts = yield from build_parts(tree, None if label is None else alike, method=method)
     found = yield from announce(parts, (node.id, parts.leads), bits=node.id_bits + tree.word)
     leader, size = found or (None, 0)
     return Component(leader, size, parts)
 
 
 def aggregate(parts: Parts, value: Any, op: Operator, *, bits: int | None = None) -> Protocol[Any]:
-    """Combine the values in each part by a commutative, associative ``op``, for all its nodes.
+    """Combine the values in each part, and give all its nodes the total.
 
-    None is no value; nodes outside the parts take part too, and get None. Values may have any
-    length. ``bits`` promises that no value or partial total is longer, which saves messages.
+    Nodes outside the parts call this too, since they may have to relay.
+
+    Parameters
+    ----------
+    parts : Parts
+        The result of `build_parts`, which also fixes the method.
+    value : object
+        This node's value, of any length, or None if it has none.
+    op : callable
+        A commutative and associative function of two values, such as `max`.
+    bits : int, optional
+        A promise, the same at all nodes, that no value or partial total is longer. If that fits a
+        message, it saves rounds and messages.
+
+    Returns
+    -------
+    object
+        The total of this node's part. It is None outside the parts, and in a part with no value.
+
+    Examples
+    --------
+    >>> import congest, networkx as nx, operator
+    >>> from congest.primitives import bfs_tree, build_parts
+    >>> def sum_of_half(node):
+    ...     tree = yield from bfs_tree(node)
+    ...     same_half = [v for v in node.neighbors if v // 3 == node.id // 3]
+    ...     parts = yield from build_parts(tree, same_half)
+    ...     return (yield from aggregate(parts, node.id, operator.add))
+    >>> congest.run(sum_of_half, nx.path_graph(5)).outputs
+    {0: 3, 1: 3, 2: 3, 3: 7, 4: 7}
     """
-    return _combine(parts, [value], op, bits, rising=True, falling=True, single=True)
+    return _aggregate_one(parts, value if parts.member else None, op, bits, _UP_AND_DOWN)
 
 
 def aggregate_each(
@@ -68,94 +130,106 @@ def aggregate_each(
     bits: int | None = None,
     leader_only: bool = False,
 ) -> Protocol[list[Any]]:
-    """``aggregate`` for each place of equally long lists, pipelined.
+    """Run `aggregate` for each place of a list, pipelined.
 
-    ``op`` is one operator, or one per place. With ``leader_only`` the other nodes get Nones.
+    Parameters
+    ----------
+    parts : Parts
+        The result of `build_parts`.
+    values : sequence
+        This node's values. The lists of all nodes have the same length.
+    op : callable or sequence of callables
+        One operator, or one for each place.
+    bits : int, optional
+        As for `aggregate`. It also lets several values share a message.
+    leader_only : bool, default False
+        Give the totals only to each part's leader, which can save the way down.
+
+    Returns
+    -------
+    list
+        The total of each place, or None for each at a node that is not to learn them.
+
+    Raises
+    ------
+    ValueError
+        If the operators are not as many as the values.
     """
-    return _combine(parts, values, op, bits, rising=True, falling=not leader_only, single=False)
+    node, width = parts.tree.node, len(values)
+    begin(node)
+    if not parts.member:
+        values = [None] * width
+    legs = _UP if leader_only else _UP_AND_DOWN
+    group = per_message(node, width, bits)
+    if group:
+        node.count("sa_rounds", width)
+        held, merge = pack(values, group), merger(op, group, width)
+        chunks = yield from _by_the_clock(parts, held, merge, chunk_count(width, group), legs)
+        totals = unpack(chunks, group, width)
+    else:
+        totals = yield from _by_arrival(parts, values, operators(op, width), legs)
+    return [None] * width if leader_only and not parts.leads else totals
 
 
 def announce(parts: Parts, value: Any, *, bits: int | None = None) -> Protocol[Any]:
-    """Give every node of a part its leader's value. The other nodes' values are ignored."""
-    own = [value if parts.leads else None]
-    return _combine(parts, own, max, bits, rising=False, falling=True, single=True)
+    """Give every node of a part its leader's value.
+
+    Parameters
+    ----------
+    parts : Parts
+        The result of `build_parts`.
+    value : object
+        At a leader, a value of any length. Elsewhere it is ignored.
+    bits : int, optional
+        As for `aggregate`.
+
+    Returns
+    -------
+    object
+        The value of this node's leader, or None outside the parts.
+    """
+    # A part has only one value, so the operator is never called.
+    return _aggregate_one(parts, value if parts.leads else None, max, bits, _DOWN)
 
 
-def _combine(
-    parts: Parts,
-    values: Sequence[Any],
-    op: Operator | Sequence[Operator],
-    bits: int | None,
-    *,
-    rising: bool,
-    falling: bool,
-    single: bool,
+def _aggregate_one(
+    parts: Parts, value: Any, op: Operator, bits: int | None, legs: Legs
 ) -> Protocol[Any]:
-    tree, width = parts.tree, len(values)
-    node, parent, children = tree.node, parts._parent, parts._children
-    start = begin(node)
-    if not parts.member:
-        values = [None] * width
-    group = per_message(node, width, bits)
-    if not group:
-        links = Links(node)
-        work = _combine_any(parts, links, values, operators(op, width), rising, falling)
-        results = yield from in_step(tree, links, work, width)
-        return results[0] if single else results
-    node.count("sa_rounds", width)
-
-    count = -(-width // group)
-    risen = start + (parts._height + count - 1 if rising else 0)
-    crossed = risen + (2 * tree.height + parts._slots * count - 1 if parts._slots else 0)
-    end = crossed + (parts._height + count - 1 if falling else 0)
-    inbox, idle = None, values.count(None) == width and not parts._relays
-    if idle and end > start and not (inbox := (yield node.wait(end))):
-        return None if single else [None] * width
-    if single:
-        held, merge = {} if values[0] is None else {0: values[0]}, single_merger(op)
-    else:
-        held, merge = pack(values, group), merger(op, group, width)
-    up = start + parts._height - parts._depth
-    down = crossed + parts._depth if falling else end + 1
-    if parts._relays:
-        yield from fold(node, parent, children, held, merge, up, down, risen)
-        first = (parts._slot or 0) * count
-        own: Chunks = {} if parts._slot is None else {first + j: c for j, c in held.items()}
-        routes = {
-            slot * count + j: below for slot, below in parts._relays.items() for j in range(count)
-        }
-        turn = risen + tree.height
-        across = yield from fold(
-            node, tree.parent, (), own, merge, turn - tree.depth, turn + tree.depth, crossed, routes
-        )
-        if parts._slot is not None:
-            held = {j: across[first + j] for j in range(count) if first + j in across}
-    totals = yield from fold(node, parent, children, held, merge, up, down, end, None, inbox)
-    if single:
-        return totals.get(0)
-    return unpack(held if parts.leads and not falling else totals, group, width)
+    node = parts.tree.node
+    begin(node)
+    if not per_message(node, 1, bits):
+        return (yield from _by_arrival(parts, [value], [op], legs))[0]
+    node.count("sa_rounds")
+    fragments = parts._fragments
+    if parts._shortcuts is None and fragments is not None and not fragments.relays:
+        return (yield from over_fragments.one_value(parts.tree, fragments, value, op, legs))
+    held = {} if value is None else {0: value}
+    return (yield from _by_the_clock(parts, held, lambda a, b, _: op(a, b), 1, legs)).get(0)
 
 
-def _combine_any(
-    parts: Parts,
-    links: Links,
-    values: Sequence[Any],
-    ops: Sequence[Operator],
-    rising: bool,
-    falling: bool,
+def _by_the_clock(
+    parts: Parts, held: Chunks, merge: Merge, count: int, legs: Legs
+) -> Protocol[Chunks]:
+    if parts._shortcuts is not None:
+        # A leader need not be the root of its tree, so shortcuts are always used both ways.
+        return over_shortcuts.by_the_clock(parts.tree.node, parts._shortcuts, held, merge, count)
+    assert parts._fragments is not None
+    return over_fragments.by_the_clock(parts.tree, parts._fragments, held, merge, count, legs)
+
+
+def _by_arrival(
+    parts: Parts, values: Sequence[Any], ops: Sequence[Operator], legs: Legs
 ) -> Protocol[list[Any]]:
-    """The same for values of any length: each step waits for its input instead of the clock."""
-    above, nothing = parts.tree.parent, [None] * len(values)
-    if rising:
-        values = yield from pass_up(links, parts._parent, parts._children, values, ops)
-    totals = {}
-    for slot, below in sorted(parts._relays.items()):
-        own = values if slot == parts._slot else nothing
-        totals[slot] = yield from pass_up(links, above, below, own, ops)
-    for slot, below in sorted(parts._relays.items()):
-        total = yield from pass_down(links, above, below, totals[slot])
-        if slot == parts._slot:
-            values = total
-    if falling:
-        return (yield from pass_down(links, parts._parent, parts._children, values))
-    return list(values if parts.leads else nothing)
+    tree, node = parts.tree, parts.tree.node
+    carrier: Links | Queues
+    work: Protocol[Sequence[Any]]
+    if parts._shortcuts is not None:
+        carrier = Queues(node, node.bandwidth)
+        work = over_shortcuts.Relay(node, parts._shortcuts, carrier, ops).aggregate(values)
+    else:
+        assert parts._fragments is not None
+        carrier = Links(node)
+        work = over_fragments.by_arrival(tree, parts._fragments, values, ops, legs, carrier)
+    totals, (words,) = yield from finish(tree, work, lambda _: (carrier.longest,))
+    node.count("sa_rounds", words * len(values))
+    return list(totals)

@@ -1,255 +1,196 @@
-"""Preparing disjoint connected subgraphs, the parts, for aggregation.
+"""The method for any graph: cut deep parts into fragments, which talk through the BFS tree.
 
-A part may be far deeper than the graph, so it is cut into fragments round O(√n) random centres.
-Fragments are O(√n log n) deep with high probability, and the fragments of one part talk through
-the BFS tree. A part without a centre is small, and forms one fragment. The build takes
-O(√n log n + D) rounds, and chance affects only its cost.
+Before: a node knows its neighbours in its part.
+After: it knows its `Fragments`. O(√n log n + D) rounds, with high probability.
+
+1. O(√n) random centres grow fragments, which are O(√n log n) deep. A part without a centre is
+   small, and becomes one fragment.
+2. The edges between fragments go up the BFS tree, and each node drops those that close a cycle.
+3. The root now knows which fragments form a part. It numbers the parts that have several, and
+   tells each centre that number, its *slot*.
 """
 
 from __future__ import annotations
 
 import math
-from collections import deque
-from collections.abc import Iterable
+from collections import defaultdict, deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from typing import Any, NamedTuple
 
-from congest.node import Protocol
-from congest.primitives.tree import Tree, begin, out_of_step
+from congest.node import FOR_MAIL, Protocol
+from congest.primitives.lockstep import has_sent, rest
+from congest.primitives.parts.union_find import UnionFind
+from congest.primitives.parts.waves import Branch, Timing, grow, one_sided
+from congest.primitives.tree import Tree
 
-_SETTLED = True  # Passed down a part that has no centre, once its wave has come home.
+MESSAGE_WORDS = 3
+"""No message of the build has more fields, and none of them is longer than `tree.word`."""
 
-Link = tuple[int, int, int]
-"""Two adjacent fragments, and the index of a node of the first that sees the second."""
+
+class Link(NamedTuple):
+    """Two adjacent fragments, and the index of a node of the `near` one that touches the other."""
+
+    near: int
+    far: int
+    holder: int
+
+
+class _Centre(NamedTuple):
+    name: int
+    size: int
+
+
+class _Finished(NamedTuple):
+    """A subtree's last report, with the greatest depth that its nodes have in their fragments."""
+
+    height: int
+
+
+class _Slot(NamedTuple):
+    """For a centre: its part's slot, and the part's size if this centre is to lead it."""
+
+    centre: int
+    slot: int
+    leads: int
+
+
+class _Totals(NamedTuple):
+    height: int
+    slots: int
+    links: int
 
 
 @dataclass(slots=True)
-class Parts:
-    """What one node knows of a division into parts. Build it once and aggregate many times.
+class Fragments:
+    """What one node knows of the fragments."""
 
-    ``member`` says whether the node is in a part. ``leads`` is the size of its part at that
-    part's one leader, and 0 at every other node.
-    """
-
-    tree: Tree = field(repr=False)
-    member: bool
+    branch: Branch | None
+    """This node's place in its fragment; None outside the parts."""
+    height: int = 0
+    """The greatest depth in any fragment."""
+    slots: int = 0
+    """How many parts have several fragments."""
+    link_count: int = 0
+    slot: int | None = None
+    """At a centre of such a part, the part's slot."""
     leads: int = 0
-    # This node's fragment, which is named by its centre's index.
-    _fragment: int = field(default=-1, repr=False)
-    _parent: int | None = field(default=None, repr=False)
-    _children: list[int] = field(default_factory=list, repr=False)
-    _depth: int = field(default=0, repr=False)
-    _borders: dict[int, int] = field(default_factory=dict, repr=False)
-    # Parts of several fragments are numbered. A centre knows its part's slot, and every node
-    # the tree children that lead to centres of each slot.
-    _slot: int | None = field(default=None, repr=False)
-    _relays: dict[int, list[int]] = field(default_factory=dict, repr=False)
-    # Known to all: the deepest fragment, and how many slots and links there are.
-    _height: int = field(default=0, repr=False)
-    _slots: int = field(default=0, repr=False)
-    _link_count: int = field(default=0, repr=False)
-    # At the root: a spanning forest of the fragments.
-    _links: Iterable[Link] = field(default=(), repr=False)
+    """At the leader of such a part, its size."""
+    relays: dict[int, list[int]] = field(default_factory=dict)
+    """For each slot with a centre here or below, the children in the BFS tree that lead to one."""
+    links: Sequence[Link] = ()
+    """At the root, a spanning forest of the fragments."""
+
+    @property
+    def size_led(self) -> int:
+        """The size of this node's part if the node leads it, and otherwise 0."""
+        if self.branch is None or self.branch.parent is not None:
+            return 0
+        return self.branch.size if self.slot is None else self.leads
 
 
-def build_parts(tree: Tree, neighbors: Iterable[int] | None) -> Protocol[Parts]:
-    """Prepare the parts that the nodes' chosen edges form, in Õ(√n + D) rounds.
-
-    ``neighbors`` are this node's neighbours inside its part, or None if it is in no part. Both
-    ends of an edge must agree.
-    """
-    node = tree.node
-    begin(node)
-    parts = Parts(tree, neighbors is not None, int(neighbors is not None))
-    reports: list[tuple[int, ...]] = []
-    if neighbors is not None and (inside := tuple(neighbors)):
-        yield from _grow_fragment(parts, inside, reports)
-    records = yield from _report(parts, reports)
-    node.count("sa_rounds")
-    yield from _assign_slots(parts, records)
-    return parts
-
-
-def _grow_fragment(
-    parts: Parts, inside: tuple[int, ...], reports: list[tuple[int, ...]]
-) -> Protocol[None]:
-    """Join a wave and return its echo. Reports from the BFS tree that come early are kept.
-
-    A node that no wave has reached starts one, the later the higher its random rank, so shallow
-    parts see few. Waves of the lowest ranks, the centres', stop where they meet. Any other yields
-    to every lower one. A wave is a positive number and its echo a negative one.
-    """
-    tree = parts.tree
-    node, n = tree.node, tree.size
-    root_n = math.isqrt(n)
-    start, pace, last_centre = node.round, root_n / 4, 2 * root_n * n
-    rank = int(node.rng.random() * n)
-    wave, size, parent, children = rank * n + tree.index + 1, 1, None, parts._children
-    alarm = start + 1 + int(pace * math.log2(rank + 1))
-    silent: set[int] | None = None  # The neighbours yet to answer, once this node is in a wave.
-    while True:
-        inbox = yield node.wait(alarm if silent is None else None)
-        joined = False
-        if silent is None or wave > last_centre:
-            for sender, message in inbox.items():
-                if type(message) is int and 0 < message < wave:
-                    wave, parent, joined = message, sender, True
-            if silent is None and parent is None:
-                joined = node.round >= alarm
-        if joined:
-            silent, size = set(inside), 1
-            children.clear()
-            for neighbor in inside:
-                if neighbor != parent:
-                    node.send(neighbor, wave)
-            parts._depth = node.round - start - 1 - int(pace * math.log2((wave - 1) // n + 1))
-        waiting, settled = bool(silent), False
-        for sender, message in inbox.items():
-            if type(message) is tuple:
-                reports.append(message)
-                continue
-            if message is _SETTLED:
-                settled = True
-                continue
-            if message < 0:
-                echoed, below = divmod(-message, n)
-                if echoed != wave:
-                    continue
-                size += below
-                children.append(sender)
-            elif message != wave:
-                if message > last_centre or silent is None:
-                    continue
-                parts._borders.setdefault((message - 1) % n, sender)
-            if not silent or sender not in silent:
-                _one_sided(sender)
-            silent.remove(sender)
-        if waiting and not silent:
-            if parent is not None:
-                node.send(parent, -(wave * n + size))
-            if wave <= last_centre:
-                break
-            settled = parent is None
-        if settled:
-            for child in children:
-                node.send(child, _SETTLED)
-            break
-    parts._parent, parts._fragment = parent, (wave - 1) % n
-    parts.leads = size if parent is None else 0
-    if parent is None and wave <= last_centre:
-        reports.append((tree.index, size))
-    for other in parts._borders:
-        if parts._fragment < other:
-            reports.append((parts._fragment, other, tree.index))
+def build_fragments(
+    tree: Tree, inside: tuple[int, ...] | None, chance: float, branch: Branch | None
+) -> Protocol[Fragments]:
+    """Build the fragments. A node whose part has a spanning tree already gives its `branch`."""
+    reports: list[Any] = []
+    if branch is None and inside:
+        branch = yield from grow(tree, inside, int(chance * tree.size), _timing(tree), reports)
+    elif branch is None and inside is not None:
+        branch = Branch(tree.index)
+    if branch is not None and branch.has_centre:
+        if branch.parent is None:
+            reports.append(_Centre(branch.name, branch.size))
+        reports += [
+            Link(branch.name, far, tree.index) for far in branch.borders if branch.name < far
+        ]
+    height, records = yield from _report(tree, reports, branch.depth if branch else 0)
+    fragments = Fragments(branch)
+    orders = _plan(fragments, records, height) if tree.parent is None else []
+    yield from _assign_slots(tree, fragments, orders)
+    return fragments
 
 
-def _report(parts: Parts, reports: list[tuple[int, ...]]) -> Protocol[list[tuple[int, ...]]]:
-    """Send the root each centre's (fragment, size) and the links that close no cycle.
+def _timing(tree: Tree) -> Timing:
+    """The number of nodes that may start a wave doubles every √n / 4 rounds."""
+    root_n = math.isqrt(tree.size)
+    return Timing(lambda rank: 1 + int(root_n / 4 * math.log2(rank + 1)), centres=2 * root_n)
 
-    A subtree's last report is (its greatest depth in a fragment,). Returns the root's records.
-    """
-    tree = parts.tree
+
+def _report(tree: Tree, reports: list[Any], height: int) -> Protocol[tuple[int, list[Any]]]:
+    """Send the root the centres and the links that close no cycle. Return what it has then."""
     node, parent, unfinished = tree.node, tree.parent, len(tree.children)
-    height = parts._depth
-    merged: dict[int, int] = {}
-    queue: deque[tuple[int, ...]] = deque()
-    free = node._sent_at != node.round
-    arrived: Iterable[Any] = reports
+    joined: UnionFind[int] = UnionFind()
+    queue: deque[_Centre | Link] = deque()
+    may_send = not has_sent(node)  # The last message of a wave may be on the edge to the parent.
+    arrived: Any = reports
     while True:
         for report in arrived:
-            if type(report) is not tuple:
-                _one_sided(None)
-            if len(report) == 1:
+            if type(report) is _Finished:
                 unfinished -= 1
-                height = max(height, report[0])
-            elif len(report) == 2 or _unite(merged, report[0], report[1]):
+                height = max(height, report.height)
+            elif type(report) is Link:
+                if joined.unite(report.near, report.far):
+                    queue.append(report)
+            elif type(report) is _Centre:
                 queue.append(report)
-        if parent is None:
-            if free and not unfinished:
-                break
-        elif free and queue:
+            else:
+                one_sided()
+        forwarding = parent is not None and bool(queue)
+        if may_send and parent is not None and queue:
             node.send(parent, queue.popleft())
-        elif free and not unfinished:
-            node.send(parent, (height,))
-            break
-        busy = not unfinished or (queue and parent is not None)
-        arrived, free = (yield None if busy else node.wait()).values(), True
-    parts._height = height
-    return list(queue)
+            forwarding = bool(queue)
+        elif may_send and not unfinished:
+            if parent is not None:
+                node.send(parent, _Finished(height))
+            return height, list(queue)
+        arrived = (yield None if forwarding or not unfinished else FOR_MAIL).values()
+        may_send = True
 
 
-def _assign_slots(parts: Parts, records: list[tuple[int, ...]]) -> Protocol[None]:
-    """The root tells the centres of divided parts their slot, and then everyone the totals."""
-    tree = parts.tree
-    node, parent, base = tree.node, tree.parent, tree.size + 1
-    orders = iter(_plan(parts, records) if parent is None else ())
+def _plan(fragments: Fragments, records: list[Any], height: int) -> list[Any]:
+    """At the root: a `_Slot` for each centre of a divided part, and then the totals."""
+    fragments.links = [record for record in records if type(record) is Link]
+    joined: UnionFind[int] = UnionFind()
+    for link in fragments.links:
+        joined.unite(link.near, link.far)
+    by_part: defaultdict[int, list[_Centre]] = defaultdict(list)
+    for record in records:
+        if type(record) is _Centre:
+            by_part[joined.find(record.name)].append(record)
+    divided = [centres for centres in by_part.values() if len(centres) > 1]
+    orders: list[Any] = []
+    for slot, (leader, *others) in enumerate(divided):
+        size = leader.size + sum(centre.size for centre in others)
+        orders.append(_Slot(leader.name, slot, size))
+        orders += [_Slot(centre.name, slot, 0) for centre in others]
+    return [*orders, _Totals(height, len(divided), len(fragments.links))]
+
+
+def _assign_slots(tree: Tree, fragments: Fragments, orders: list[Any]) -> Protocol[None]:
+    """Pipeline the root's orders down. The nodes on a slot's way become its relays."""
+    node, parent = tree.node, tree.parent
+    at_root = iter(orders)
     while True:
         if parent is None:
-            order = next(orders)
+            order = next(at_root)
         else:
-            inbox = yield node.wait()
-            if len(inbox) > 1 or parent not in inbox:
-                _one_sided(min(inbox.keys() - {parent}))
-            order = inbox[parent]
-        if type(order) is int:
+            inbox = yield FOR_MAIL
+            order = inbox.get(parent)
+            if len(inbox) > 1 or type(order) not in (_Slot, _Totals):
+                one_sided()
+        if type(order) is _Totals:
             break
-        centre, slot, size = order
-        below = parts._relays.setdefault(slot, [])
-        if centre == tree.index:
-            parts._slot, parts.leads = slot, size
+        below = fragments.relays.setdefault(order.slot, [])
+        if order.centre == tree.index:
+            fragments.slot, fragments.leads = order.slot, order.leads
         else:
-            child = tree._toward(centre)
+            child = tree._toward(order.centre)
             node.send(child, order)
             if child not in below:
                 below.append(child)
             if parent is None:
                 yield None
-    for child in tree.children:
-        node.send(child, order)
-    counts, parts._height = divmod(order, base)
-    parts._link_count, parts._slots = divmod(counts, base)
-    left = tree.height - tree.depth
-    if left and (inbox := (yield node.wait(node.round + left))):
-        out_of_step(node, inbox)
-
-
-def _plan(parts: Parts, records: list[tuple[int, ...]]) -> list[Any]:
-    """(centre, slot, the part's size at its leader) for each centre, then the packed totals."""
-    sizes = {record[0]: record[1] for record in records if len(record) == 2}
-    parts._links = links = [(r[0], r[1], r[2]) for r in records if len(r) == 3]
-    merged: dict[int, int] = {}
-    for first, second, _ in links:
-        _unite(merged, first, second)
-    groups: dict[int, list[int]] = {}
-    for centre in sizes:
-        groups.setdefault(_find(merged, centre), []).append(centre)
-    divided = [centres for centres in groups.values() if len(centres) > 1]
-    orders: list[Any] = [
-        (centre, slot, sum(map(sizes.__getitem__, centres)) if centre == centres[0] else 0)
-        for slot, centres in enumerate(divided)
-        for centre in centres
-    ]
-    base = parts.tree.size + 1
-    return [*orders, (len(links) * base + len(divided)) * base + parts._height]
-
-
-def _find(merged: dict[int, int], fragment: int) -> int:
-    while fragment in merged:
-        above = merged[fragment]
-        merged[fragment] = fragment = merged.get(above, above)
-    return fragment
-
-
-def _unite(merged: dict[int, int], first: int, second: int) -> bool:
-    first, second = _find(merged, first), _find(merged, second)
-    if first != second:
-        merged[first] = second
-    return first != second
-
-
-def _one_sided(sender: int | None) -> NoReturn:
-    who = "a neighbour" if sender is None else f"node {sender}"
-    raise ValueError(
-        f"{who} counts this node in its part, but this node does not count it; "
-        "both ends of an edge must agree, and call build_parts in the same round"
-    )
+    node.broadcast(order, tree.children)
+    fragments.height, fragments.slots, fragments.link_count = order
+    yield from rest(node, node.round + tree.height - tree.depth)

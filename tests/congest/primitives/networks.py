@@ -30,3 +30,20 @@ def networks(count, largest=60):
         n = seed + 1 if seed < 4 else rng.randint(5, largest)
         graph = fan(n) if seed % 5 == 4 else sparse_graph(n, rng.choice([0, 3, n]), rng)
         yield graph, {"seed": seed, "ids": ID_SCHEMES[seed % 3]}, rng
+
+
+def chatter(node, salt=0, choosy=True):
+    """Sends, sleeps and halts at random, fixed by the input. Returns what it heard, and when."""
+    rng, log = random.Random(f"{node.input} {salt}"), []
+    for _ in range(rng.randrange(9)):
+        if choosy:
+            for peer in node.peers:
+                if rng.random() < 0.4:
+                    node.send(peer, rng.choice([None, 0, 5, (1, True)]))
+        elif rng.random() < 0.6:
+            node.broadcast(rng.randrange(8))
+        inbox = yield rng.choice([None, node.wait(node.round + rng.randrange(6))])
+        log.append((node.round, list(inbox.items())))
+    if rng.random() < 0.5:
+        node.broadcast(True)
+    return log

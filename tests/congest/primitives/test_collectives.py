@@ -1,3 +1,5 @@
+import dataclasses
+import enum
 import math
 import operator
 from collections import Counter
@@ -38,6 +40,7 @@ def test_the_tree_is_a_bfs_tree_numbered_in_preorder():
             tree = trees[v]
             assert (tree.index, tree.depth, tree.size) == (index, depths[v], len(graph))
             assert tree.height == max(depths.values())
+            assert tree.subtree_size == 1 + len(nx.descendants(arcs, v))
             assert tree.is_root or (v in trees[tree.parent].children and tree.parent in by_id[v])
         assert len(arcs) == len(graph)
         assert result.cost.rounds <= 3 * nx.diameter(graph) + 2
@@ -67,6 +70,68 @@ def test_long_values_survive_being_split(value, bandwidth):
     messages = split(value, bandwidth)
     assert all(congest.bit_size(message) <= bandwidth for message in messages)
     assert repr(value if messages[0] is value else join(messages)) == repr(value)
+
+
+class Colour(enum.Enum):
+    RED = "r"
+    BLUE = "b"
+
+
+class Access(enum.Flag):
+    READ = 1
+    WRITE = 2
+
+
+@dataclasses.dataclass(frozen=True)
+class Offer:
+    step: p.Step
+    colour: Colour
+
+
+def test_long_values_keep_their_classes():
+    value = Offer(p.Step(2**90, None), Colour.BLUE), Access.READ | Access.WRITE, p.Step(1, 2)
+    messages = split(value, 16)
+    assert all(congest.bit_size(message) <= 16 for message in messages)
+    assert repr(join(messages)) == repr(value)
+
+
+def test_recenter_gives_a_bfs_tree_that_is_no_higher():
+    def protocol(node):
+        tree = yield from p.bfs_tree(node)
+        start = node.round
+        central = yield from p.recenter(tree)
+        assert node.round - start <= 24 * tree.height + 2
+        assert central.height <= tree.height
+        return central, node.round
+
+    grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(9, 9))
+    for graph, options, _ in [*networks(30), (grid, {"seed": 1}, None)]:
+        result = congest.run(protocol, graph, **options)
+        (root,) = [v for v, (tree, _) in result.outputs.items() if tree.is_root]
+        depths = {v: tree.depth for v, (tree, _) in result.outputs.items()}
+        assert depths == nx.shortest_path_length(graph, root)
+        assert {round for _, round in result.outputs.values()} == {result.cost.rounds}
+        if nx.is_tree(graph) or graph is grid:
+            assert max(depths.values()) == nx.radius(graph)
+
+
+@pytest.mark.parametrize("spare", [None, 0, -1])
+def test_consult_gives_all_the_answer_to_at_most_limit_items(spare):
+    def items_of(index):
+        return [p.Step(index, 5**index), None][: index % 3]
+
+    for graph, options, _ in networks(20):
+        items = [item for index in range(len(graph)) for item in items_of(index)]
+        limit = None if spare is None else max(0, len(items) + spare)
+
+        def body(tree, limit=limit):
+            def answer(found):
+                return None if found is None else tuple(sorted(found, key=repr))
+
+            return p.consult(tree, items_of(tree.index), answer, limit=limit)
+
+        expected = tuple(sorted(items, key=repr)) if spare != -1 or not items else None
+        assert set(on_tree(body, graph, **options).values()) == {expected}
 
 
 def test_broadcast_pipelines_a_long_value():
@@ -207,8 +272,8 @@ def test_misuse_is_named():
             yield
         yield from p.convergecast(tree, 1, max, bits=1)
 
-    def exotic(tree):
-        yield from p.broadcast(tree, p.Step(2**40, 1))
+    def mutable(tree):
+        yield from p.broadcast(tree, (2**40, [1]))
 
     with pytest.raises(RuntimeError, match="`yield` first"):
         on_tree(unsent, nx.path_graph(5))
@@ -216,5 +281,5 @@ def test_misuse_is_named():
         on_tree(late, nx.path_graph(9))
     with pytest.raises(ValueError, match="no node of the tree has the index 7"):
         on_tree(lambda tree: p.scatter(tree, {7: 1}), nx.path_graph(5))
-    with pytest.raises(TypeError, match="a Step cannot be part of a value longer"):
-        on_tree(exotic, nx.path_graph(2))
+    with pytest.raises(TypeError, match="list is mutable"):
+        on_tree(mutable, nx.path_graph(2))

@@ -1,0 +1,182 @@
+"""Running several sub-protocols in the same rounds.
+
+While a sub-protocol runs, the node's sends go to an outbox instead of the network. So the
+sub-protocols share the real node, and any `Tree` that was built on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from congest.errors import BandwidthExceeded
+from congest.node import FOR_MAIL, Inbox, Node, Protocol, Wait
+from congest.primitives.driving import as_protocol, must_broadcast, still_waits
+from congest.primitives.lockstep import begin
+
+T = TypeVar("T")
+
+
+class Bundle(NamedTuple):
+    """What crosses one edge in one round: pairs of a sub-protocol's number and its message."""
+
+    tagged: tuple[tuple[int, Any], ...]
+
+
+def together(node: Node, protocols: Iterable[Callable[[Node], Any]]) -> Protocol[list[Any]]:
+    """Run sub-protocols side by side, each just as it would run alone.
+
+    What they send on one edge in one round travels as one message. Each part of it is tagged
+    with its sub-protocol's place in the list, and the parts and tags together must fit the
+    bandwidth. A node returns as soon as all its sub-protocols have.
+
+    Parameters
+    ----------
+    node : Node
+        The calling node.
+    protocols : iterable of callables
+        The sub-protocols, in the same order at all nodes. Each is called with `node`.
+
+    Returns
+    -------
+    list
+        What each of them returned.
+
+    Raises
+    ------
+    BandwidthExceeded
+        If the messages for one edge do not fit together.
+
+    Examples
+    --------
+    >>> import congest, networkx as nx
+    >>> from congest.primitives import bfs_tree
+    >>> def depths_from_both_ends(node):
+    ...     trees = yield from together(node, [
+    ...         lambda node: bfs_tree(node, root=node.id == 0),
+    ...         lambda node: bfs_tree(node, root=node.id == 3),
+    ...     ])
+    ...     return [tree.depth for tree in trees]
+    >>> congest.run(depths_from_both_ends, nx.path_graph(4)).outputs
+    {0: [0, 3], 1: [1, 2], 2: [2, 1], 3: [3, 0]}
+    """
+    protocols = list(protocols)
+    for protocol in protocols:
+        if not callable(protocol):
+            raise TypeError(
+                f"together needs functions of the node, not a {type(protocol).__name__}; "
+                "write f or lambda node: f(node, ...) in place of f(node, ...)"
+            )
+    return _interleave(node, [as_protocol(protocol, node) for protocol in protocols], race=False)
+
+
+def first_of(node: Node, runs: Sequence[Protocol[T | None]]) -> Protocol[T]:
+    """Run primitives side by side until one returns something other than None, and return that.
+
+    A primitive returns in the same round at all nodes, so all abandon the others in that round.
+    """
+    results: list[T | None] = yield from _interleave(node, runs, race=True)
+    return next(result for result in results if result is not None)
+
+
+class _Thread:
+    """One sub-protocol at one node."""
+
+    __slots__ = ("account", "number", "request", "run")
+
+    def __init__(self, number: int, run: Protocol[Any], node: Node) -> None:
+        self.number = number
+        self.run = run
+        self.request: Wait | None = None  # What it yielded last.
+        self.account = node._account  # Each is in phases of its own.
+
+
+def _interleave(node: Node, runs: Sequence[Protocol[Any]], race: bool) -> Protocol[list[Any]]:
+    begin(node)
+    results: list[Any] = [None] * len(runs)
+    running = [_Thread(number, run, node) for number, run in enumerate(runs)]
+    inboxes: list[Any] = [None] * len(runs)  # A generator is started with None.
+    while True:
+        now = node.round
+        sent: list[tuple[_Thread, dict[int, Any]]] = []
+        for thread in tuple(running):
+            inbox = inboxes[thread.number]
+            if not inbox and still_waits(thread.request, now):
+                continue
+            outbox: dict[int, Any] = {}
+            try:
+                _resume(node, thread, inbox, outbox)
+            except StopIteration as stop:
+                results[thread.number] = stop.value
+                running.remove(thread)
+                if race and stop.value is not None:
+                    return results
+            if outbox:
+                sent.append((thread, outbox))
+        if sent:
+            _send_bundles(node, sent)
+        if not running:
+            return results
+        inboxes = _unbundle((yield _earliest(running)), len(runs))
+
+
+def _resume(node: Node, thread: _Thread, inbox: Inbox, outbox: dict[int, Any]) -> None:
+    outer = node._outbox, node._account
+    node._outbox, node._account = outbox, thread.account
+    try:
+        thread.request = thread.run.send(inbox)
+    finally:
+        thread.account = node._account
+        node._outbox, node._account = outer
+
+
+def _send_bundles(node: Node, sent: list[tuple[_Thread, dict[int, Any]]]) -> None:
+    """Send one message per edge, and charge it to the phase of its first sub-protocol."""
+    tagged: dict[int, list[tuple[int, Any]]] = {}
+    payers: dict[int, Any] = {}
+    for thread, outbox in sent:
+        for receiver, message in outbox.items():
+            tagged.setdefault(receiver, []).append((thread.number, message))
+            payers.setdefault(receiver, thread.account)
+    outer = node._account
+    try:
+        for receiver, parts in tagged.items():
+            node._account = payers[receiver]
+            if must_broadcast(node):  # All bundles are alike.
+                node.broadcast(Bundle(tuple(parts)))
+                break
+            node.send(receiver, Bundle(tuple(parts)))
+    except BandwidthExceeded as error:
+        error.add_note("It holds all that the sub-protocols of `together` sent on that edge.")
+        raise
+    finally:
+        node._account = outer
+
+
+def _unbundle(inbox: Inbox, count: int) -> list[Inbox]:
+    inboxes: list[Inbox] = [{} for _ in range(count)]
+    for sender, bundle in inbox.items():
+        if type(bundle) is not Bundle:
+            raise RuntimeError(
+                f"`together` got a message from {sender}, which is not running it; all nodes must "
+                "call it in the same round, and wrap it in `barrier` if they leave it at "
+                "different times"
+            )
+        for number, message in bundle.tagged:
+            inboxes[number][sender] = message
+    return inboxes
+
+
+def _earliest(threads: list[_Thread]) -> Wait | None:
+    """What the node must yield so that no sub-protocol oversleeps."""
+    earliest = FOR_MAIL
+    for thread in threads:
+        if thread.request is not None and type(thread.request) is not Wait:
+            return thread.request  # No valid request: the runtime will say why.
+    for thread in threads:
+        request = thread.request
+        if request is None:
+            return None
+        if request is not FOR_MAIL and (earliest is FOR_MAIL or request.until < earliest.until):
+            earliest = request
+    return earliest
