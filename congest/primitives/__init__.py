@@ -37,6 +37,7 @@ from congest.primitives.parts.build import METHODS, Parts, build_parts
 from congest.primitives.parts.routing import route
 from congest.primitives.paths import Step, path_index, path_prefix, path_suffix
 from congest.primitives.pipelines import consult, gather, scatter
+from congest.primitives.synchronizer import synchronized
 from congest.primitives.tree import Tree, bfs_tree, elect_leader, subtree
 
 __all__ = [
@@ -69,5 +70,6 @@ __all__ = [
     "sample",
     "scatter",
     "subtree",
+    "synchronized",
     "together",
 ]
