@@ -37,7 +37,7 @@ def aggregate_protocol(
         heard = yield from exchange(tree, told, bits=node.n.bit_length())
         alike = [neighbor for neighbor, theirs in heard.items() if theirs == part]
         parts = yield from build_parts(tree, None if part is None else alike, method=method)
-    with node.phase("aggregate"):
+    with node.phase("aggregate"), node.phase(parts.method):
         combine: Any = {"sum": operator.add, "min": min, "max": max}[op]
         total: int | None = yield from aggregate(parts, value, combine)
     return total

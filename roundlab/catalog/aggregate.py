@@ -22,6 +22,15 @@ if TYPE_CHECKING:
     from roundlab.inputs.graphs import GraphInput
 
 SA_ROUND = "(sqrt(n) * log(n) + D)"
+"""The rounds that one subgraph aggregation is claimed to take, on any graph."""
+
+METHOD = Option(
+    "method",
+    "How deep parts aggregate: over shortcuts (for planar graphs and the like), over fragments "
+    "(for any graph), or over whichever is built first.",
+    default="auto",
+    choices=("auto", "shortcuts", "fragments"),
+)
 
 
 class Division(NamedTuple):
@@ -31,7 +40,7 @@ class Division(NamedTuple):
     values: dict[Hashable, Fraction]
 
 
-def _prepare(instance: GraphInput, seed: int, *, parts: str | None, op: str) -> Job:
+def _prepare(instance: GraphInput, seed: int, *, parts: str | None, op: str, method: str) -> Job:
     """Decimals travel as whole multiples of one unit, so their sums are exact."""
     from fractions import Fraction
 
@@ -81,7 +90,8 @@ def _prepare(instance: GraphInput, seed: int, *, parts: str | None, op: str) -> 
             measures={"words": max(1, math.ceil(longest / result.cost.bandwidth))},
         )
 
-    options: dict[str, Any] = {"inputs": inputs, "params": {"op": op}, "max_rounds": math.inf}
+    params = {"op": op, "method": method}
+    options: dict[str, Any] = {"inputs": inputs, "params": params, "max_rounds": math.inf}
     return bind(Experiment(aggregate_protocol, **options), instance, seed, describe)
 
 
@@ -91,15 +101,14 @@ def _plain(value: Fraction) -> int | float:
 
 
 def family_of(instance: GraphInput) -> str | None:
+    """Return the name of the family that made the input, if one did."""
     return instance.name.partition(":")[0].strip().lower() if instance.format == "family" else None
 
 
 def read_division(path: str, instance: GraphInput) -> Division:
-    """Nodes that the table leaves out are in no part."""
+    """Read the parts and values from a table. Nodes that it leaves out are in no part."""
     from decimal import Decimal
     from fractions import Fraction
-
-    import networkx as nx
 
     from roundlab.inputs.files.source import quoted
     from roundlab.inputs.files.table import Column, read_table
@@ -129,25 +138,37 @@ def read_division(path: str, instance: GraphInput) -> Division:
         division.values[label] = Fraction(Decimal(repr(row.number("value"))))
     if not rows:
         raise InputError(f"{table.name}: no rows; give the columns node, part and value")
-    for name, (first, *others) in division.parts.items():
-        joined = nx.node_connected_component(instance.undirected.subgraph([first, *others]), first)
-        for label in others:
-            if label not in joined:
-                raise rows[label].error(
-                    f"part {quoted(name)} is not connected: no path inside it joins node "
-                    f"{quoted(str(label))} to node {quoted(str(first))}"
-                )
+    for name, members in division.parts.items():
+        if (stray := _unreachable(instance, members)) is not None:
+            raise rows[stray].error(_not_connected(name, stray, members[0]))
     return division
 
 
+def _unreachable(instance: GraphInput, members: list[Hashable]) -> Hashable | None:
+    """A member that no path inside the part joins to the first, if there is one."""
+    import networkx as nx
+
+    joined = nx.node_connected_component(instance.undirected.subgraph(members), members[0])
+    return next((label for label in members if label not in joined), None)
+
+
+def _not_connected(name: str, stray: Hashable, first: Hashable) -> str:
+    from roundlab.inputs.files.source import quoted
+
+    return (
+        f"part {quoted(name)} is not connected: no path inside it joins node "
+        f"{quoted(str(stray))} to node {quoted(str(first))}"
+    )
+
+
 def default_division(instance: GraphInput, seed: int) -> Division:
-    """A fan's path, or else the cells round √n random nodes. Values are random, below n."""
+    """Take the input's own parts, or else cells round √n random nodes. Values are random."""
     from fractions import Fraction
 
     graph, rng = instance.undirected, random.Random(f"{seed}:parts")
     labels = list(graph)
-    if family_of(instance) == "fan":
-        parts = {"path": labels[:-1]}
+    if instance.parts:
+        names = {label: str(part) for label, part in instance.parts.items()}
     else:
         frontier = rng.sample(labels, math.isqrt(len(labels)))
         names = {label: str(number) for number, label in enumerate(frontier)}
@@ -155,9 +176,12 @@ def default_division(instance: GraphInput, seed: int) -> Division:
             fresh = [other for other in graph[label] if other not in names]
             names |= dict.fromkeys(fresh, names[label])
             frontier += fresh
-        parts = {}
-        for label, name in names.items():
-            parts.setdefault(name, []).append(label)
+    parts: dict[str, list[Hashable]] = {}
+    for label, name in names.items():
+        parts.setdefault(name, []).append(label)
+    for name, members in parts.items() if instance.parts else ():
+        if (stray := _unreachable(instance, members)) is not None:
+            raise InputError(f"{instance.name}: {_not_connected(name, stray, members[0])}")
     values = {v: Fraction(rng.randrange(len(labels))) for part in parts.values() for v in part}
     return Division(parts, values)
 
@@ -171,11 +195,12 @@ ENTRIES = (
         options=(
             Option(
                 "parts",
-                "A table with the columns node, part and value. By default random parts and "
-                "values; on a fan, its path.",
+                "A table with the columns node, part and value. By default the family's own "
+                "parts, or else random ones, with random values.",
                 metavar="FILE",
             ),
             Option("op", "How to combine.", default="sum", choices=("sum", "min", "max")),
+            METHOD,
         ),
         bounds={"rounds": f"words * {SA_ROUND}"},
     ),
