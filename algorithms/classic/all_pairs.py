@@ -14,9 +14,21 @@ class AllPairs(NamedTuple):
 
 
 def apsp(node: Node) -> Protocol[AllPairs]:
-    """Pipelined BFS from every node, then a flood of the largest eccentricity. 2n + D rounds."""
+    """Pipelined BFS from every node, then a flood of the largest eccentricity. 2n + D rounds.
+
+    Parameters
+    ----------
+    node : Node
+
+    Returns
+    -------
+    AllPairs
+        The `hops` to each ID in the component, and its `diameter`.
+    """
+    node.show(caption="Every node's search runs at once, the nearest first")
     with node.phase("searches"):
         hops = yield from _searches(node)
+    node.show(eccentricity=max(hops.values()), caption="The largest eccentricity is flooded")
     with node.phase("diameter"):
         diameter = yield from _largest(node, max(hops.values()))
     return AllPairs(hops, diameter)

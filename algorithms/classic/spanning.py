@@ -1,5 +1,6 @@
 """Borůvka's minimum spanning tree over subgraph aggregation, in Õ(√n + D) rounds."""
 
+from algorithms.classic.weights import edge_keys
 from congest import Node, Protocol, bit_size
 from congest.primitives import (
     aggregate,
@@ -9,18 +10,32 @@ from congest.primitives import (
     convergecast,
     exchange,
 )
-from roundlab_core.errors import InputError
 
 
-def mst(node: Node) -> Protocol[tuple[int, ...]]:
-    """This node's neighbours in the minimum spanning forest. Ties go to the smaller IDs.
+def mst(node: Node, method: str = "auto") -> Protocol[tuple[int, ...]]:
+    """Find the minimum spanning forest. Ties go to the smaller IDs.
 
     Every fragment adds its lightest outgoing edge, which at least halves their number. A weight
     is any int or float; one that is longer than a message takes several rounds.
+
+    Parameters
+    ----------
+    node : Node
+    method : str
+        How fragments aggregate, as for `congest.primitives.build_parts`.
+
+    Returns
+    -------
+    tuple of int
+        This node's neighbours in the forest.
+
+    Raises
+    ------
+    InputError
+        If an edge weighs NaN.
     """
-    key = {v: (node.weight(v), min(node.id, v), max(node.id, v)) for v in node.neighbors}
-    if any(weight != weight for weight, *_ in key.values()):
-        raise InputError("an edge weighs NaN, so no tree is lightest")
+    key = edge_keys(node)
+    node.show(caption="Build a BFS tree, to aggregate over")
     with node.phase("set-up"):
         tree = yield from bfs_tree(node)
         key_bits = yield from convergecast(tree, max(map(bit_size, key.values()), default=1), max)
@@ -28,10 +43,11 @@ def mst(node: Node) -> Protocol[tuple[int, ...]]:
     outgoing = list(node.neighbors)
     while True:
         with node.phase("name fragments"):
-            fragments = yield from build_parts(tree, branches)
+            fragments = yield from build_parts(tree, branches, method=method)
             name = yield from announce(fragments, node.id, bits=node.id_bits)
             names = yield from exchange(tree, dict.fromkeys(outgoing, name), bits=node.id_bits)
             outgoing = [v for v in outgoing if names[v] != name]
+            node.show(fragment=name, caption="Each fragment finds its lightest outgoing edge")
         with node.phase("lightest edges"):
             own = min((key[v] for v in outgoing), default=None)
             lightest = yield from aggregate(fragments, own, min, bits=key_bits)
@@ -40,3 +56,4 @@ def mst(node: Node) -> Protocol[tuple[int, ...]]:
             chosen = {v: True for v in outgoing if key[v] == lightest}
             chosen_by = yield from exchange(tree, chosen, bits=1)
             branches = sorted({*branches, *chosen, *chosen_by})
+            node.show(edges=dict.fromkeys(branches, "tree"), caption="The fragments merge")

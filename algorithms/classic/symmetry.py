@@ -7,27 +7,52 @@ from congest import Node, Protocol
 
 
 def mis(node: Node) -> Protocol[bool]:
-    """Luby's maximal independent set: whether this node is in it."""
+    """Find a maximal independent set, by Luby's algorithm: a local maximum joins.
+
+    Parameters
+    ----------
+    node : Node
+
+    Returns
+    -------
+    bool
+        Whether this node is in the set.
+    """
+    node.show(role="undecided")
     while True:
         ticket = node.rng.randrange(node.n**2)
         node.broadcast(ticket)
         rivals = yield None
         if ticket > max(rivals.values(), default=-1):
+            node.show(role="in the set")
             node.broadcast(True)
             return True
         winners = yield None
         if winners:
+            node.show(role=None)
             return False
 
 
 def coloring(node: Node) -> Protocol[int]:
-    """A (Δ+1)-colouring by random trials: a colour from 0 to this node's own degree."""
+    """Find a (Δ+1)-colouring by random trials: keep a colour that no neighbour tries too.
+
+    Parameters
+    ----------
+    node : Node
+
+    Returns
+    -------
+    int
+        A colour from 0 to this node's own degree.
+    """
     free = list(range(len(node.neighbors) + 1))
     while True:
         color = free[node.rng.randrange(len(free))]
+        node.show(trying=color)
         node.broadcast(color)
         trials = yield None
         if color not in trials.values():
+            node.show(role=f"colour {color}", trying=None)
             node.broadcast(color)
             return color
         taken = set((yield None).values())
@@ -35,14 +60,24 @@ def coloring(node: Node) -> Protocol[int]:
 
 
 def matching(node: Node) -> Protocol[int | None]:
-    """A maximal matching by random proposals, after Israeli and Itai: the partner's ID, or None.
+    """Find a maximal matching by random proposals, after Israeli and Itai.
 
     On a coin's toss a node either proposes to a random neighbour or accepts a random proposal.
+
+    Parameters
+    ----------
+    node : Node
+
+    Returns
+    -------
+    int or None
+        The partner's ID.
     """
     single = list(node.neighbors)
     while single:
         proposing = node.rng.random() < 0.5
         partner = None
+        node.show(role="proposing" if proposing else "listening")
         if proposing:
             node.send(node.rng.choice(single), True)
         suitors = yield None
@@ -53,8 +88,10 @@ def matching(node: Node) -> Protocol[int | None]:
         if accepted:
             (partner,) = accepted
         if partner is not None:
+            node.show(role="matched", edges={partner: "matching"})
             node.broadcast(True, to=[other for other in single if other != partner])
             return partner
         matched = yield None
         single = [other for other in single if other not in matched]
+    node.show(role=None)
     return None

@@ -1,4 +1,4 @@
-"""Real weights as whole numbers, which nodes can send piece by piece and add exactly."""
+"""Weights as nodes need them: in an order without ties, or as whole numbers that add exactly."""
 
 from __future__ import annotations
 
@@ -10,6 +10,16 @@ from roundlab_core.errors import InputError
 if TYPE_CHECKING:
     import networkx as nx
 
+    from congest import Node
+
+
+def edge_keys(node: Node) -> dict[int, tuple[Any, int, int]]:
+    """For each neighbour, the edge's weight and ends: an order that both ends agree on."""
+    keys = {v: (node.weight(v), min(node.id, v), max(node.id, v)) for v in node.neighbors}
+    if any(weight != weight for weight, *_ in keys.values()):
+        raise InputError("an edge weighs NaN, so no edge is lightest")
+    return keys
+
 
 class WholeWeights(NamedTuple):
     """A ``graph`` whose weights are ``scale`` times the given ones, and at most ``bits`` long."""
@@ -20,7 +30,24 @@ class WholeWeights(NamedTuple):
 
 
 def whole_weights(graph: nx.Graph[Any], weight: str = "weight") -> WholeWeights:
-    """A copy of the graph in a unit that makes every weight whole. 0.1 counts as one tenth."""
+    """Copy a graph into a unit that makes every weight whole. 0.1 counts as one tenth.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+    weight : str
+        The attribute that holds the weights. An edge without it weighs 1.
+
+    Returns
+    -------
+    WholeWeights
+        The copy, the factor `scale`, and the `bits` of the longest weight.
+
+    Raises
+    ------
+    InputError
+        If a weight is not a finite number.
+    """
     scaled = graph.copy()
     edges = list(scaled.edges(data=True))
     for u, v, data in edges:

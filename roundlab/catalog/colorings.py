@@ -1,4 +1,4 @@
-"""Entries for colouring: ``coloring`` and ``cole-vishkin``."""
+"""Entries for colouring: ``coloring``, ``linial`` and ``cole-vishkin``."""
 
 from __future__ import annotations
 
@@ -21,6 +21,12 @@ if TYPE_CHECKING:
 def _coloring(instance: GraphInput, seed: int, *, engine: str) -> Job:
     describe = partial(_describe, instance, instance.max_degree + 1)
     return textbook_job("coloring", instance, seed, describe, engine=engine)
+
+
+def _linial(instance: GraphInput, seed: int) -> Job:
+    degree = instance.max_degree
+    describe = partial(_describe, instance, 16 * max(1, degree) ** 2)
+    return textbook_job("linial", instance, seed, describe, params={"max_degree": degree})
 
 
 def _cole_vishkin(instance: GraphInput, seed: int) -> Job:
@@ -96,6 +102,13 @@ ENTRIES = (
         _coloring,
         options=(ENGINE,),
         bounds={"rounds": "log(n)", "messages": "m * log(n)"},
+    ),
+    Algorithm(
+        "linial",
+        "Linial's colouring with O(Δ²) colours, without chance.",
+        "congest",
+        _linial,
+        bounds={"rounds": "logstar(n)", "messages": "m * logstar(n)", "colors": "degree^2"},
     ),
     Algorithm(
         "cole-vishkin",

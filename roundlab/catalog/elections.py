@@ -1,4 +1,4 @@
-"""Entries for leader election: ``flood-max``, ``lcr`` and ``hirschberg-sinclair``."""
+"""Entries for leader election: in any network, in a ring, and without IDs."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from roundlab.catalog.entry import ENGINE, Algorithm
 from roundlab.catalog.per_node import NO_OUTPUT, Array, by_label, refuse
 from roundlab.catalog.textbook import textbook_job
 from roundlab.jobs import Answer, GraphDrawing, Job
-from roundlab.text import listing, printable
+from roundlab.text import listing, printable, texts
 from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,6 +29,33 @@ def _in_a_ring(protocol: str, instance: GraphInput, seed: int) -> Job:
             f"has degree {instance.degrees[first]}; try cycle:N, or flood-max for any graph"
         )
     return textbook_job(protocol, instance, seed, partial(_describe, instance))
+
+
+def _anonymous(instance: GraphInput, seed: int) -> Job:
+    if len(instance.component_sizes) > 1:
+        raise InputError(
+            f"{instance.name} is not connected, so no wave could reach all n nodes; "
+            "try --largest-component"
+        )
+
+    def describe(result: Any) -> Answer:
+        outputs = result.outputs
+        leaders = [v for v in outputs if outputs[v]]
+
+        def check() -> None:
+            for v in (v for v in outputs if outputs[v] is None):
+                raise AssertionError(f"node {v!r} has not decided")
+            if len(leaders) != 1:
+                raise AssertionError(f"the leaders are {listing(leaders)}, not exactly one")
+
+        return Answer(
+            output={"values": by_label(instance, [*outputs.values()]), "leaders": texts(leaders)},
+            summary=[("leader", listing(leaders))],
+            check=check,
+            drawing=lambda: GraphDrawing(instance.undirected, groups={"leader": leaders}),
+        )
+
+    return textbook_job("anonymous_election", instance, seed, describe, model="port-numbering")
 
 
 def _describe(instance: GraphInput, result: Any) -> Answer:
@@ -68,6 +95,13 @@ ENTRIES = (
         _flood_max,
         options=(ENGINE,),
         bounds={"rounds": "D", "messages": "m * D"},
+    ),
+    Algorithm(
+        "anonymous-election",
+        "Leader election without IDs, by random tickets and echo with extinction.",
+        "congest",
+        _anonymous,
+        bounds={"rounds": "D", "messages": "m * log(n)"},
     ),
     Algorithm(
         "lcr",

@@ -1,7 +1,7 @@
-"""Twins of five textbook protocols, for ``congest.arrays.run``.
+"""Five textbook protocols, written for ``congest.arrays.run``.
 
-With the same graph, inputs and seed, each sends the very messages that its actor twin in
-``algorithms.classic`` sends. The reasons for their deadlines are given there.
+With the same graph, inputs and seed, each sends the very messages that the protocol of the
+same name in ``algorithms.classic`` sends. The reasons for their deadlines are given there.
 """
 
 from algorithms.classic.arrays.distances import bellman_ford, bfs

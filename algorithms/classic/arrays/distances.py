@@ -2,13 +2,18 @@
 
 import math
 
-from algorithms.classic.distances import _room, rounds_per_step
+from algorithms.classic.distances import bits_per_piece, rounds_per_step
 from congest.arrays import Nodes, Protocol, Values, maximum, minimum, where
 from roundlab_core.errors import InputError
 
 
 def bfs(nodes: Nodes) -> Protocol:
-    """The hops from the source. D + 1 rounds, 2m messages."""
+    """The hops from the source. D + 1 rounds, 2m messages.
+
+    Parameters
+    ----------
+    nodes : Nodes
+    """
     with nodes.where(nodes.input):
         nodes.broadcast(0)
         nodes.halt(0)
@@ -26,6 +31,12 @@ def bellman_ford(nodes: Nodes, weight_bits: int = 0) -> Protocol:
 
     A step is one round, or several if whole weights of ``weight_bits`` bits call for that.
     If any weight is a float then all distances are, even the source's 0, and cost 64 bits.
+
+    Parameters
+    ----------
+    nodes : Nodes
+    weight_bits : int
+        The length of the weights, if a distance may not fit in a message.
     """
     with nodes.where((nodes.weight < 0).any()):
         nodes.fail(InputError("an undirected edge of negative weight is a negative cycle"))
@@ -63,7 +74,7 @@ class _Steps:
         self._nodes = nodes
         self.pace = rounds_per_step(nodes.n, nodes.bandwidth, weight_bits)
         if self.pace > 1:
-            self._room = int(_room(nodes.n, nodes.bandwidth))
+            self._room = int(bits_per_piece(nodes.n, nodes.bandwidth))
             self._so_far = nodes.edge_variable(0)
 
     def piece(self, distance: Values) -> Values:

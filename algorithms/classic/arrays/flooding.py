@@ -4,7 +4,12 @@ from congest.arrays import Nodes, Protocol, where
 
 
 def flood_max(nodes: Nodes) -> Protocol:
-    """The largest ID in the component. 3e + 2 rounds, where e ≤ D is the leader's eccentricity."""
+    """The largest ID in the component. 3e + 2 rounds, where e ≤ D is the leader's eccentricity.
+
+    Parameters
+    ----------
+    nodes : Nodes
+    """
     best, far = nodes.variable(nodes.id), nodes.variable(0)
     nodes.broadcast((best, far))
     while True:

@@ -4,7 +4,12 @@ from congest.arrays import Nodes, Protocol
 
 
 def mis(nodes: Nodes) -> Protocol:
-    """Luby's maximal independent set: whether each node is in it."""
+    """Luby's maximal independent set: whether each node is in it.
+
+    Parameters
+    ----------
+    nodes : Nodes
+    """
     while True:
         ticket = nodes.rng.randrange(nodes.n**2)
         nodes.broadcast(ticket)
@@ -18,7 +23,12 @@ def mis(nodes: Nodes) -> Protocol:
 
 
 def coloring(nodes: Nodes) -> Protocol:
-    """A (Δ+1)-colouring by random trials: a colour from 0 to each node's own degree."""
+    """A (Δ+1)-colouring by random trials: a colour from 0 to each node's own degree.
+
+    Parameters
+    ----------
+    nodes : Nodes
+    """
     theirs = nodes.edge_variable(-1)
     while True:
         taken = theirs.where((theirs >= 0) & (theirs <= nodes.degree)).unique()

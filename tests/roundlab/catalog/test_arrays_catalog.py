@@ -4,7 +4,7 @@ import pytest
 
 from algorithms import InputError
 from congest import BandwidthExceeded
-from roundlab.inputs.formats.records import EdgeArrays
+from roundlab.inputs.edges import EdgeArrays
 from roundlab.runner import Request, execute, prepare
 
 NAMES = ["bfs", "flood-max", "mis", "coloring", "bellman-ford"]

@@ -11,6 +11,7 @@ import congest
 from algorithms import InputError
 from congest.testing import assert_local
 from roundlab.catalog import ALGORITHMS
+from roundlab.catalog.spanning import check_spanner
 from roundlab.jobs import CongestJob
 from roundlab.runner import Request, execute, prepare
 from tests.reference import shared_file
@@ -27,6 +28,7 @@ NAMES = [
     "bellman-ford",
     "apsp",
     "mst",
+    "ghs",
 ]
 RINGS_ONLY = ("lcr", "hirschberg-sinclair")
 
@@ -146,26 +148,47 @@ def test_unsuitable_input_is_refused(name, spec, options, cause):
         run(name, spec, **options)
 
 
-LOCALITY_RUNS = [
-    *(
-        (name, "cycle:9" if name in (*RINGS_ONLY, "cole-vishkin") else "ktree:9,k=2", {})
-        for name in NAMES
-    ),
-    ("separator", "grid:3x4", {}),
-    ("separator", "grid:2x4", {"method": "thesis", "k": 2}),
-    ("disjoint-paths", "grid:3x4", {"source": 0, "target": 11}),
-    ("disjoint-paths", "weave:2", {"search": "segments"}),
-    ("aggregate", "fan:12", {}),
-]
+PROTOCOLS = [entry for entry in ALGORITHMS.values() if entry.machine == "congest"]
 
 
-@pytest.mark.parametrize(("name", "spec", "options"), LOCALITY_RUNS)
-def test_every_bundled_protocol_is_local(name, spec, options):
-    job = prepare(Request(name, spec, options=options)).job
+@pytest.mark.parametrize("entry", PROTOCOLS, ids=lambda entry: entry.name)
+def test_every_bundled_protocol_is_local(entry):
+    job = prepare(Request(entry.name, "ktree:9,k=2" if entry.family is None else "6")).job
     assert isinstance(job, CongestJob)
     assert_local(job.protocol, job.graph, **job.options)
 
 
-def test_no_bundled_protocol_is_left_out():
-    bundled = {name for name, entry in ALGORITHMS.items() if entry.machine == "congest"}
-    assert bundled == {name for name, *_ in LOCALITY_RUNS}
+@pytest.mark.parametrize(
+    ("name", "spec"),
+    [
+        ("linial", "regular:300,d=3"),
+        ("spanner", "gnp:200,p=0.3"),
+        ("spanner", "les-miserables"),
+        ("anonymous-election", "grid:5x6"),
+    ],
+)
+def test_the_answer_is_verified(name, spec):
+    assert run(name, spec).cost["rounds"] > 0
+
+
+def test_ghs_and_mst_find_one_tree_with_fewer_messages_or_fewer_rounds(tmp_path):
+    ghs, mst = run("ghs", "les-miserables"), run("mst", "les-miserables")
+    assert ghs.output == mst.output
+    assert ghs.cost["messages"] < mst.cost["messages"] and mst.cost["rounds"] < ghs.cost["rounds"]
+    odd = edge_list(tmp_path, f"a,b,-0.5 b,c,{10**30} a,c,{10**30 + 1} x,y,0")
+    assert run("ghs", odd).output == run("mst", odd).output
+
+
+def test_the_spanner_check_notices_a_stretched_edge():
+    ring = nx.cycle_graph(5)
+    check_spanner(ring, list(ring.edges)[1:], 4)
+    with pytest.raises(AssertionError, match="stretched by more than 3"):
+        check_spanner(ring, list(ring.edges)[1:], 3)
+
+
+@pytest.mark.parametrize("outputs", [[True, True, False], [False] * 3, [True, False, None]])
+def test_the_anonymous_election_needs_exactly_one_leader(outputs):
+    job = prepare(Request("anonymous-election", "cycle:3")).job
+    result = congest.run(job.protocol, job.graph, **job.options)
+    with pytest.raises(AssertionError):
+        job.answer(replace(result, outputs=dict(enumerate(outputs)))).check()
