@@ -1,4 +1,4 @@
-"""``degree-spt`` on a road network and on a large grid, with both matchings.
+"""``degree-spt`` on a road network and on a large grid, with each matching.
 
 Times are CPU seconds: of the whole request (reading, running, checking), and of the run alone as a
 multiple of one Dijkstra search by NetworkX.
@@ -46,7 +46,7 @@ def main() -> None:
         if case[0] == str(ROME) and not ROME.exists():
             print(f"{ROME.name} is not beside the checkout; skipped")
             continue
-        rows += [measure(*case, method) for method in ("scipy", "hopcroft-karp")]
+        rows += [measure(*case, method) for method in ("dinic", "hopcroft-karp", "scipy")]
     print(table(rows))
 
 

@@ -23,25 +23,39 @@ def check_degree_spt(
     limits: Mapping[Any, float] | None = None,
     weight: str = "weight",
 ) -> None:
-    """Raise AssertionError unless the result is right for ``degree_constrained_spt``'s input."""
-    truth = _Truth(graph, source, limits or {}, weight)
-    if result.distance != {x: plain(d.numerator, d.denominator) for x, d in truth.distance.items()}:
+    """Check a tree, or the witness that there is none.
+
+    Parameters
+    ----------
+    graph, source, max_degree, limits, weight
+        As they were given to `degree_constrained_spt`.
+    result : DegreeSPT
+
+    Raises
+    ------
+    AssertionError
+        If the result is wrong.
+    """
+    oracle = _Oracle(graph, source, limits or {}, weight)
+    if result.distance != {
+        x: plain(d.numerator, d.denominator) for x, d in oracle.distance.items()
+    }:
         raise AssertionError("the distances are not those of the shortest paths")
     searching = max_degree == "min" or (max_degree is None and limits is None)
     common = math.inf if max_degree is None or max_degree == "min" else max_degree
     if result.parent is None:
-        truth.verify_witness(result.witness, common)
+        oracle.verify_witness(result.witness, common)
         return
     if searching:
         if result.max_degree is None:
             raise AssertionError("the least limit is missing")
         common = result.max_degree
         if common > 0:
-            truth.verify_witness(result.lower_witness, common - 1)
-    truth.verify_tree(result.parent, common)
+            oracle.verify_witness(result.lower_witness, common - 1)
+    oracle.verify_tree(result.parent, common)
 
 
-class _Truth:
+class _Oracle:
     def __init__(
         self, graph: nx.Graph[Any], source: Hashable, limits: Mapping[Any, float], weight: str
     ) -> None:

@@ -28,7 +28,7 @@ class SPTCost(SequentialCost):
     operations: int
     """Vertices, arcs and heap entries handled, once per pass. SciPy's own work is not in it."""
     matching_operations: int
-    """The part of ``operations`` inside Hopcroft–Karp; 0 when SciPy does the matching."""
+    """The part of ``operations`` inside the matching; 0 when SciPy does it."""
     matchings: int
     """Maximum matchings computed: several in a search for the least limit."""
 

@@ -22,18 +22,43 @@ def degree_constrained_spt(
     max_degree: int | Literal["min"] | None = None,
     *,
     limits: Mapping[Any, float] | None = None,
-    method: str = "scipy",
+    method: str = "dinic",
     weight: str = "weight",
 ) -> DegreeSPT:
-    """A tree of shortest paths from ``source`` with a limit on each vertex's children.
+    """Find a tree of shortest paths in which no vertex has more children than its limit.
 
-    ``limits`` gives vertices their own limits (``math.inf`` for none), and ``max_degree`` holds
-    for all others: a number, or ``"min"`` for the least that works. Without it the others are
-    unlimited, and with neither it is ``"min"``. ``method`` is the matching: ``"scipy"``, or
-    ``"hopcroft-karp"``, whose steps are counted. ``weight`` names the attribute with an edge's
-    length, 1 where absent. Lengths are compared as written, so 0.1 + 0.2 ties with 0.3.
+    Parameters
+    ----------
+    graph : networkx.Graph or networkx.DiGraph
+    source : hashable
+    max_degree : int or "min", optional
+        The limit of every vertex that has none of its own; "min" finds the least that works. By
+        default there is no such limit if `limits` is given, and otherwise it is "min".
+    limits : mapping, optional
+        The limits of single vertices, with `math.inf` for none.
+    method : {"dinic", "hopcroft-karp", "scipy"}
+        The matching. The steps inside SciPy are not counted.
+    weight : str
+        The attribute with an edge's length, 1 where absent. Lengths are compared as written, so
+        0.1 + 0.2 ties with 0.3.
 
-    Raises InputError for a length of zero or less, a bad limit or an unknown vertex.
+    Returns
+    -------
+    DegreeSPT
+        The tree, or a witness that there is none.
+
+    Raises
+    ------
+    InputError
+        For a length of zero or less, a bad limit or an unknown vertex.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> degree_constrained_spt(nx.star_graph(3), 0, 2).feasible
+    False
+    >>> degree_constrained_spt(nx.star_graph(3), 0, "min").max_degree
+    3
     """
     if method not in METHODS:
         raise InputError(f"method is {method!r}; choose from {', '.join(METHODS)}")
@@ -62,7 +87,7 @@ def _limit(value: Any, name: str) -> float:
     raise InputError(f"{name} is {value!r}; it must be a whole number from 0 up{hint}")
 
 
-class _Crowd(NamedTuple):
+class _HallViolator(NamedTuple):
     """More vertices than all their possible parents can take."""
 
     vertices: list[int]
@@ -82,18 +107,22 @@ class _Solver:
         self.matching_operations = self.matchings = 0
 
     def within(self, common: float) -> DegreeSPT:
-        crowd = min(self._crowds(common), key=lambda crowd: len(crowd.vertices), default=None)
-        return self.result(common, None if crowd is None else self._witness(crowd, common))
+        violator = min(
+            self._violators(common), key=lambda violator: len(violator.vertices), default=None
+        )
+        return self.result(common, None if violator is None else self._witness(violator, common))
 
     def least(self) -> DegreeSPT:
-        """Raise the limit from 0, each time straight to what the worst crowd needs."""
+        """Raise the limit from 0, each time straight to what the worst violator needs."""
         common, lower = 0, None
-        while crowds := self._crowds(common):
-            crowd = max(crowds, key=lambda crowd: (self._needed(crowd), -len(crowd.vertices)))
-            if (needed := self._needed(crowd)) == math.inf:
-                return self.result(math.inf, self._witness(crowd, common))
+        while violators := self._violators(common):
+            violator = max(
+                violators, key=lambda violator: (self._needed(violator), -len(violator.vertices))
+            )
+            if (needed := self._needed(violator)) == math.inf:
+                return self.result(math.inf, self._witness(violator, common))
             common = int(needed)
-            lower = self._witness(crowd, common - 1)
+            lower = self._witness(violator, common - 1)
         return self.result(common, None, lower)
 
     def result(
@@ -111,30 +140,30 @@ class _Solver:
             cost=SPTCost(self.operations, self.matching_operations, self.matchings),
         )
 
-    def _crowds(self, common: float) -> list[_Crowd]:
-        """Match. Returns the separate crowds around the vertices that are left without a parent."""
+    def _violators(self, common: float) -> list[_HallViolator]:
+        """Match. Returns the separate Hall violators around the vertices without a parent."""
         children = self.levels.children
         self.capacity = [int(min(self.own.get(x, common), len(c))) for x, c in enumerate(children)]
         self.parent, handling, search = self.match(children, self.capacity)
         self.matchings += 1
         self.matching_operations += search
         self.operations += len(children) + handling + search
-        orphans = [y for y, x in enumerate(self.parent) if x == NONE and y != self.levels.source]
+        unmatched = [y for y, x in enumerate(self.parent) if x == NONE and y != self.levels.source]
         self.operations += len(self.parent)
         # No alternating path ends at a parent with room, or the matching would not be maximum.
         # So the parents met on the way are full, and of vertices met on the way.
-        crowded = self._spread(orphans, None)
-        return list(self._separate(crowded.vertices))
+        reached = self._closure(unmatched, None)
+        return list(self._separate(reached.vertices))
 
-    def _separate(self, vertices: list[int]) -> Iterator[_Crowd]:
+    def _separate(self, vertices: list[int]) -> Iterator[_HallViolator]:
         left = set(vertices)
         for y in vertices:
             if y in left:
-                crowd = self._spread([y], left)
-                left.difference_update(crowd.vertices)
-                yield crowd
+                violator = self._closure([y], left)
+                left.difference_update(violator.vertices)
+                yield violator
 
-    def _spread(self, start: Iterable[int], among: set[int] | None) -> _Crowd:
+    def _closure(self, start: Iterable[int], among: set[int] | None) -> _HallViolator:
         """Go up to all possible parents and down to their children, until nothing is new.
 
         The way down is to the children in ``among``, or without it to the matched ones.
@@ -152,16 +181,16 @@ class _Solver:
                     if z not in vertices and (self.parent[z] == x if among is None else z in among):
                         vertices.add(z)
                         queue.append(z)
-        return _Crowd(sorted(vertices), sorted(parents))
+        return _HallViolator(sorted(vertices), sorted(parents))
 
-    def _needed(self, crowd: _Crowd) -> float:
-        """The least common limit under which the parents have room for the crowd."""
-        self.operations += len(crowd.parents)
-        sharing = sum(x not in self.own for x in crowd.parents)
-        lacking = len(crowd.vertices) - sum(self.own.get(x, 0) for x in crowd.parents)
-        return -(-lacking // sharing) if sharing else math.inf
+    def _needed(self, violator: _HallViolator) -> float:
+        """The least common limit under which the parents have room for the violator."""
+        self.operations += len(violator.parents)
+        sharing = sum(x not in self.own for x in violator.parents)
+        lacking = len(violator.vertices) - sum(self.own.get(x, 0) for x in violator.parents)
+        return math.ceil(lacking / sharing) if sharing else math.inf
 
-    def _witness(self, crowd: _Crowd, common: float) -> Witness:
-        vertices, parents = ([self.levels.labels[x] for x in part] for part in crowd)
-        capacity = sum(self.own.get(x, common) for x in crowd.parents)
+    def _witness(self, violator: _HallViolator, common: float) -> Witness:
+        vertices, parents = ([self.levels.labels[x] for x in part] for part in violator)
+        capacity = sum(self.own.get(x, common) for x in violator.parents)
         return Witness("hall", vertices, parents, int(capacity))

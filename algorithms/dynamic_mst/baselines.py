@@ -7,7 +7,7 @@ import numpy as np
 
 from algorithms.dynamic_mst.edges import NO_SLOTS, EdgeTable, Slots
 
-_BATCH = 4096
+_BATCH = 4096  # A scan often stops early, so the sorted array becomes a list piece by piece.
 
 
 class Method(ABC):
@@ -91,6 +91,7 @@ class Kruskal(_Recomputing):
     """Sort all the edges, then scan them: O(m log m) per update."""
 
     def compute(self) -> set[int]:
+        """Find the forest."""
         return kruskal(self.edges, self.edges.all_sorted())
 
 
@@ -102,12 +103,15 @@ class EnhancedKruskal(_Recomputing):
         super().__init__(edges)
 
     def insert(self, slot: int) -> None:
+        """Put the edge in the sorted list."""
         self._ascending = self.edges.inserted(self._ascending, slot)
 
     def delete(self, slot: int) -> None:
+        """Take the edge out of the sorted list."""
         self._ascending = self.edges.erased(self._ascending, slot)
 
     def compute(self) -> set[int]:
+        """Find the forest."""
         return kruskal(self.edges, self._ascending)
 
 
@@ -124,16 +128,19 @@ class Prim(_Recomputing):
         super().__init__(edges)
 
     def insert(self, slot: int) -> None:
+        """List the edge at both its ends."""
         for x in self.edges.ends[slot]:
             self._incident[x] = np.append(self._incident.get(x, NO_SLOTS), slot)
             self.edges.tally.operations += len(self._incident[x])
 
     def delete(self, slot: int) -> None:
+        """Strike the edge off at both its ends."""
         for x in self.edges.ends[slot]:
             self.edges.tally.operations += len(self._incident[x])
             self._incident[x] = self._incident[x][self._incident[x] != slot]
 
     def compute(self) -> set[int]:
+        """Find the forest."""
         edges = self.edges
         outside = np.ones(edges.n, bool)
         offer = np.full(edges.n, -1)  # the lightest edge known to reach each vertex
@@ -143,7 +150,7 @@ class Prim(_Recomputing):
         def take(x: int) -> None:
             outside[x] = False
             slots = self._incident.get(x, NO_SLOTS)
-            far = edges.u[slots] + edges.v[slots] - x
+            far = edges.u[slots] + edges.v[slots] - x  # The other end of each.
             edges.tally.operations += 1 + len(slots)
             slots, far = slots[outside[far]], far[outside[far]]
             rival = np.where(offer[far] < 0, slots, offer[far])

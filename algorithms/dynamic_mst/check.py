@@ -24,9 +24,24 @@ def check_dynamic_mst(
     *,
     weight: str = "weight",
 ) -> None:
-    """Raise AssertionError unless the forest and its weight were right after every update.
+    """Check the forest and its weight after every update.
 
-    ``changes`` are what the updates returned and ``edges`` is the final forest.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        The first graph.
+    updates : sequence of Update
+    changes : sequence of Change
+        What the updates returned.
+    edges : sequence of (u, v, weight)
+        The final forest.
+    weight : str
+        The attribute that holds the weights.
+
+    Raises
+    ------
+    AssertionError
+        With the first update after which the forest is wrong.
     """
     if len(changes) != len(updates):
         raise AssertionError(f"{len(updates)} updates gave {len(changes)} changes")

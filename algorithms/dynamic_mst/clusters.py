@@ -34,11 +34,14 @@ class Clusters:
             self._tally.operations += 1
         for root in range(edges.n):
             if not self.holders[root]:
-                self._shrink(self._found({x: whole[x] for x in self._walk(whole, [root])}))
+                self._split_while_large(
+                    self._new_cluster({x: whole[x] for x in self._walk(whole, [root])})
+                )
 
     def add_vertex(self) -> None:
+        """Add a cluster of one new vertex."""
         self.holders.append(set())
-        self._found({len(self.holders) - 1: set()})
+        self._new_cluster({len(self.holders) - 1: set()})
 
     def link(self, u: int, v: int) -> list[int]:
         """Join two trees by an edge. Returns the clusters that may now be out of balance."""
@@ -67,7 +70,7 @@ class Clusters:
                 continue
             while self._size(i) < self.least and (around := self._neighbours(i)):
                 i = self._merge(i, min(around, key=self._size))
-            self._tally.splits += self._shrink(i)
+            self._tally.splits += self._split_while_large(i)
 
     def tree_around(self, i: int) -> set[int]:
         """All the clusters in the same tree as this one."""
@@ -98,7 +101,7 @@ class Clusters:
         self._tally.operations += len(queue)
         return parent
 
-    def _found(self, tree: Tree) -> int:
+    def _new_cluster(self, tree: Tree) -> int:
         """Make a whole tree a new cluster."""
         i = next(self._names)
         self.trees[i] = tree
@@ -133,12 +136,12 @@ class Clusters:
         self._lists.merge(i, j, list(absorbed))
         return i
 
-    def _shrink(self, i: int) -> int:
+    def _split_while_large(self, i: int) -> int:
         """Halve a cluster until no part is too large. Returns the number of splits."""
         if self._size(i) <= 3 * self.least:
             return 0
         j = self._halve(i)
-        return 1 + self._shrink(i) + self._shrink(j)
+        return 1 + self._split_while_large(i) + self._split_while_large(j)
 
     def _halve(self, i: int) -> int:
         """Share out the branches at the centroid. Each half gets at least a third of the edges."""

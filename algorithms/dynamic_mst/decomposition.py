@@ -1,10 +1,11 @@
-"""The paper's method (Algorithms 5 and 6): O(n√n) per update, amortised."""
+"""The paper's method (Algorithms 5 and 6), corrected: O(n√n) per update, amortised."""
 
 import numpy as np
 
 from algorithms.dynamic_mst.baselines import Method, kruskal
 from algorithms.dynamic_mst.clusters import Clusters
-from algorithms.dynamic_mst.edges import EdgeTable, Slots, Tally, pair
+from algorithms.dynamic_mst.edges import EdgeTable, Slots
+from algorithms.dynamic_mst.forest import RootedForest
 from algorithms.dynamic_mst.lists import EdgeLists
 
 
@@ -16,7 +17,7 @@ class SquareRootDecomposition(Method):
         ascending = edges.all_sorted()
         self.forest = kruskal(edges, ascending)
         self._flipped: set[int] = set()
-        self._paths = _RootedForest(edges.n, [edges.ends[s] for s in self.forest], edges.tally)
+        self._paths = RootedForest(edges.n, [edges.ends[s] for s in self.forest], edges.tally)
         self._build(ascending)
 
     def insert(self, slot: int) -> None:
@@ -57,6 +58,7 @@ class SquareRootDecomposition(Method):
             self._build(self.edges.all_sorted())
 
     def flipped(self) -> set[int]:
+        """The slots that entered or left the forest since the last call."""
         flipped, self._flipped = self._flipped, set()
         return flipped
 
@@ -78,63 +80,3 @@ class SquareRootDecomposition(Method):
         self._flipped ^= {slot}
         self._paths.cut(*self.edges.ends[slot])
         return self.clusters.cut(*self.edges.ends[slot])
-
-
-class _RootedForest:
-    """Parent pointers, to find a path without searching the whole tree. A root points to itself."""
-
-    def __init__(self, n: int, forest: list[tuple[int, int]], tally: Tally) -> None:
-        self._tally = tally
-        self.parent = [-1] * n
-        adjacent: list[list[int]] = [[] for _ in range(n)]
-        for u, v in forest:
-            adjacent[u].append(v)
-            adjacent[v].append(u)
-        for root in range(n):
-            stack = [(root, root)]
-            while stack:
-                x, above = stack.pop()
-                if self.parent[x] < 0:
-                    self.parent[x] = above
-                    stack += [(y, x) for y in adjacent[x] if y != above]
-        tally.operations += n + len(forest)
-
-    def add_vertex(self) -> None:
-        self.parent.append(len(self.parent))
-
-    def cut(self, u: int, v: int) -> None:
-        child = u if self.parent[u] == v else v
-        self.parent[child] = child
-
-    def link(self, u: int, v: int) -> None:
-        """Hang the tree of v below u, reversing the pointers from v to its root."""
-        while True:
-            above, self.parent[v] = self.parent[v], u
-            self._tally.operations += 1
-            if above == v:
-                return
-            u, v = v, above
-
-    def between(self, u: int, v: int) -> list[tuple[int, int]]:
-        """The edges of the path from u to v; none if they lie in different trees."""
-        parent = self.parent
-        seen = {u, v}
-        x, y = u, v  # the two climb in turn until one steps where the other has been
-        while parent[x] != x or parent[y] != y:
-            if parent[x] != x:
-                x = parent[x]
-                if x in seen:
-                    path = self._up(u, x) + self._up(v, x)
-                    self._tally.operations += len(seen) + len(path)
-                    return path
-                seen.add(x)
-            x, y = y, x
-        self._tally.operations += len(seen)
-        return []
-
-    def _up(self, x: int, ancestor: int) -> list[tuple[int, int]]:
-        path = []
-        while x != ancestor:
-            path.append(pair(x, self.parent[x]))
-            x = self.parent[x]
-        return path

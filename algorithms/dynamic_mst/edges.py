@@ -31,6 +31,7 @@ class Tally:
 
 
 def pair(u: int, v: int) -> Pair:
+    """The ends of an edge, the smaller first."""
     return (u, v) if u < v else (v, u)
 
 
@@ -69,6 +70,7 @@ class EdgeTable:
         tally.operations += n + m
 
     def weight(self, slot: int) -> Number:
+        """The weight of an edge."""
         return self.rank[slot][0]
 
     def add(self, ends: Pair, weight: Number) -> int:

@@ -39,10 +39,12 @@ class EdgeLists:
         self._tally.operations += len(ascending) + len(starts)
 
     def insert(self, slot: int) -> None:
+        """File an edge in its list."""
         i, j = self._homes(slot)
         self._put(i, j, self._edges.inserted(self._take(i, j), slot))
 
     def erase(self, slot: int) -> None:
+        """Take an edge out of its list."""
         i, j = self._homes(slot)
         self._put(i, j, self._edges.erased(self._take(i, j), slot))
 

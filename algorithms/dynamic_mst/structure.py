@@ -1,4 +1,4 @@
-"""``DynamicMST``: labels, validation and the running weight, around one of four methods."""
+"""``DynamicMST``: labels, validation and the running weight, around one of the methods."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from algorithms.cost import SequentialCost
 from algorithms.dynamic_mst.baselines import EnhancedKruskal, Kruskal, Method, Prim
 from algorithms.dynamic_mst.decomposition import SquareRootDecomposition
 from algorithms.dynamic_mst.edges import EdgeTable, Pair, Tally, pair
+from algorithms.dynamic_mst.published import PublishedDecomposition
 from algorithms.exact import Number, as_written, is_finite_number, plain
 from roundlab_core.errors import InputError
 
@@ -23,6 +24,7 @@ Edge = tuple[Hashable, Hashable, Number]
 
 METHODS: dict[str, type[Method]] = {
     "sqrt": SquareRootDecomposition,
+    "published": PublishedDecomposition,
     "prim": Prim,
     "kruskal": Kruskal,
     "enhanced-kruskal": EnhancedKruskal,
@@ -68,12 +70,32 @@ class MSTCost(SequentialCost):
 class DynamicMST:
     """A minimum spanning forest that follows the changes to a graph.
 
-    ``method`` is ``"sqrt"``, the paper's, or one of its baselines: ``"prim"``, ``"kruskal"``,
-    ``"enhanced-kruskal"``. All keep the same forest: of two equal weights the older counts as
-    lighter. ``weight`` names the edge attribute, and an edge without it weighs 1.
+    Of two equal weights the older counts as lighter, so all correct methods keep the same forest.
 
-    The graph is copied. Directions and loops are ignored, and the lightest of parallel edges
-    is kept. A refused update raises InputError and changes nothing.
+    Parameters
+    ----------
+    graph : networkx.Graph, optional
+        The first graph, which is copied. Directions and loops are ignored, and the lightest of
+        parallel edges is kept.
+    method : {"sqrt", "published", "prim", "kruskal", "enhanced-kruskal"}
+        The paper's method with its corrections; the same as printed, which can lose edges; or one
+        of the paper's baselines.
+    weight : str
+        The attribute that holds the weights. An edge without it weighs 1.
+
+    Raises
+    ------
+    InputError
+        For an unknown method, or a weight that is not a finite number.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> mst = DynamicMST(nx.path_graph(3))
+    >>> mst.add(0, 2, 0.5).weight
+    1.5
+    >>> mst.remove(0, 1).entered
+    ((1, 2, 1),)
     """
 
     def __init__(
@@ -115,7 +137,9 @@ class DynamicMST:
 
     @property
     def clusters(self) -> list[list[Hashable]]:
-        """The vertices of each cluster; neighbouring clusters share one. Baselines have none."""
+        """The vertices of each cluster. Under `sqrt` neighbours share one; baselines have none."""
+        if isinstance(self._method, PublishedDecomposition):
+            return [[self._labels[x] for x in sorted(c)] for c in self._method.members.values()]
         if not isinstance(self._method, SquareRootDecomposition):
             return []
         return [[self._labels[x] for x in tree] for tree in self._method.clusters.trees.values()]
@@ -130,7 +154,23 @@ class DynamicMST:
         )
 
     def add(self, u: Hashable, v: Hashable, weight: Number) -> Change:
-        """Add an edge, or change its weight if it is there. Unknown ends become new vertices."""
+        """Add an edge, or change its weight if it is there.
+
+        Parameters
+        ----------
+        u, v : hashable
+            Its ends. An unknown one becomes a new vertex.
+        weight : number
+
+        Returns
+        -------
+        Change
+
+        Raises
+        ------
+        InputError
+            For a loop, or a weight that is not a finite number. Nothing is changed.
+        """
         weight = plain_weight(u, v, weight)
         if u is None or v is None:
             raise InputError("None cannot be a vertex")
@@ -147,7 +187,21 @@ class DynamicMST:
         return self._finish(ends)
 
     def remove(self, u: Hashable, v: Hashable) -> Change:
-        """Remove an edge. Its ends stay in the graph."""
+        """Remove an edge. Its ends stay in the graph.
+
+        Parameters
+        ----------
+        u, v : hashable
+
+        Returns
+        -------
+        Change
+
+        Raises
+        ------
+        InputError
+            If there is no such edge.
+        """
         ends = pair(self._index.get(u, -1), self._index.get(v, -1))
         if ends not in self._edges.slot:
             raise InputError(f"there is no edge ({u!r}, {v!r}) to remove")
@@ -155,7 +209,21 @@ class DynamicMST:
         return self._finish(ends)
 
     def apply(self, update: Update) -> Change:
-        """``add`` or ``remove``, as the update says."""
+        """Call `add` or `remove`, as the update says.
+
+        Parameters
+        ----------
+        update : Update
+
+        Returns
+        -------
+        Change
+
+        Raises
+        ------
+        InputError
+            As they do.
+        """
         u, v, weight = update
         return self.remove(u, v) if weight is None else self.add(u, v, weight)
 
@@ -206,4 +274,5 @@ def plain_weight(u: Hashable, v: Hashable, weight: Any) -> Number:
 
 
 def exact(weight: Number) -> int | Fraction:
+    """A weight in a form that adds without rounding."""
     return weight if isinstance(weight, int) else as_written(weight)

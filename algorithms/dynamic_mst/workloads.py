@@ -24,11 +24,28 @@ def random_updates(
     workload: str = "mixed",
     weight: str = "weight",
 ) -> list[Update]:
-    """``count`` updates that are valid in turn, starting from the graph.
+    """Draw updates that are valid in turn, starting from a graph.
 
-    ``"mixed"`` tosses a coin: remove a random edge, or add a random absent one, with a weight
-    from the range of the graph's. ``"tree"`` removes a random edge of the current forest and then
-    puts it back, so every removal needs a replacement and the graph keeps its shape.
+    Parameters
+    ----------
+    graph : networkx.Graph
+    count : int
+    seed : int
+    workload : {"mixed", "tree"}
+        "mixed" tosses a coin: remove a random edge, or add a random absent one, with a weight from
+        the range of the graph's. "tree" removes a random edge of the current forest and then puts
+        it back, so every removal needs a replacement and the graph keeps its shape.
+    weight : str
+        The attribute that holds the weights.
+
+    Returns
+    -------
+    list of Update
+
+    Raises
+    ------
+    InputError
+        If the graph is too small for the workload.
     """
     if workload not in ("mixed", "tree"):
         raise InputError(f"workload is {workload!r}; choose from mixed, tree")

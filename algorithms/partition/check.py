@@ -25,7 +25,19 @@ def check_partition(
     weight: str = "weight",
     vertex_weight: str = "weight",
 ) -> None:
-    """Raise AssertionError unless the result is optimal for ``sequential_partition``'s input."""
+    """Check that a partition is valid, costs what it says, and is optimal.
+
+    Parameters
+    ----------
+    graph, block_size, order, weight, vertex_weight
+        As they were given to `sequential_partition`.
+    result : Partition
+
+    Raises
+    ------
+    AssertionError
+        If the result is wrong.
+    """
     labels = [label for block in result.blocks for label in block]
     if labels != ordered(graph, order)[0]:
         raise AssertionError("the blocks are not the vertices in their order")

@@ -60,14 +60,37 @@ def sequential_partition(
     weight: str = "weight",
     vertex_weight: str = "weight",
 ) -> Partition:
-    """Cut the vertices into consecutive blocks of weight at most ``block_size``, at least cost.
+    """Cut the vertices into consecutive blocks of bounded weight, at the least cost.
 
-    ``method`` is ``"dp"`` (Kernighan's), ``"improved-dp"`` or ``"branch-and-bound"``. Without an
-    ``order``, labels that are all integers (or their text) are sorted by value, and any others
-    keep the graph's order. ``weight`` and ``vertex_weight`` name the attributes for an edge's
-    cost and a vertex's weight, each 1 where absent. Opposite and parallel arcs add up.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Opposite and parallel arcs add up.
+    block_size : number
+        The most that the vertices of a block may weigh.
+    method : {"improved-dp", "dp", "branch-and-bound"}
+        One of the paper's two methods, or Kernighan's dynamic program.
+    order : iterable, optional
+        The vertices in the order that blocks follow. By default labels that are all integers, or
+        their text, are sorted by value, and any others keep the graph's order.
+    weight, vertex_weight : str
+        The attributes for an edge's cost and a vertex's weight, each 1 where absent.
 
-    Raises InputError for a vertex heavier than a block, or a negative weight or cost.
+    Returns
+    -------
+    Partition
+
+    Raises
+    ------
+    InputError
+        For a vertex heavier than a block, or a negative weight or cost.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> result = sequential_partition(nx.barbell_graph(3, 0), 3)
+    >>> result.blocks, result.cut_cost
+    ([[0, 1, 2], [3, 4, 5]], 1)
     """
     if method not in METHODS:
         raise InputError(f"method is {method!r}; choose from {', '.join(METHODS)}")

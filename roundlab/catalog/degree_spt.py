@@ -84,11 +84,12 @@ def _prepare(
             if witness is not None:
                 output[key] = _witness_output(witness)
                 summary.append((heading, _witness_text(witness)))
-        uncounted = "SciPy's, whose steps are not counted; --method hopcroft-karp counts them"
+        uncounted = "the steps of SciPy's matching are not counted; the default method counts them"
         return Answer(
             output=output,
             cost=result.cost.as_dict(),
-            summary=[*summary, ("matching", uncounted if method == "scipy" else "Hopcroft–Karp")],
+            summary=[*summary, ("matching", method)],
+            caveats=[uncounted] if method == "scipy" else [],
             check=partial(check_degree_spt, graph, root, max_degree, result, limits=own),
             drawing=partial(drawing, result),
             measures={"largest_limit": max(1, result.largest_limit)},
@@ -151,9 +152,9 @@ ENTRIES = (
             ),
             Option(
                 "method",
-                "The matching. Only that of hopcroft-karp has its steps counted.",
-                default="scipy",
-                choices=("scipy", "hopcroft-karp"),
+                "The matching. The steps of scipy are not counted.",
+                default="dinic",
+                choices=("dinic", "hopcroft-karp", "scipy"),
             ),
         ),
         bounds={"operations": "largest_limit^1.5 * m * sqrt(n)"},

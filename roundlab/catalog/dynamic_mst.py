@@ -155,9 +155,9 @@ ENTRIES = (
             ),
             Option(
                 "method",
-                "The paper's method or one of its baselines.",
+                "The paper's method corrected; as published, which can lose edges; or a baseline.",
                 default="sqrt",
-                choices=("sqrt", "prim", "kruskal", "enhanced-kruskal"),
+                choices=("sqrt", "published", "prim", "kruskal", "enhanced-kruskal"),
             ),
             Option(
                 "random_updates",

@@ -70,16 +70,18 @@ def test_matchings_are_as_large_as_networkx_finds(method):
         assert all(y in children[x] and parent.count(x) <= capacity[x] for x, y in matched)
 
 
-def test_both_methods_give_the_same_limit_and_witness():
+def test_all_methods_give_the_same_limit_and_witness():
     for seed in range(60):
         graph = nx.gnp_random_graph(120, 0.05 + seed / 600, seed=seed, directed=seed % 2)
         limits = dict.fromkeys(range(1, 120, 3), 1) | {0: math.inf}
         for common in (1, 2, "min"):
-            first, second = (
+            *others, last = (
                 degree_constrained_spt(graph, 0, common, limits=limits, method=m) for m in METHODS
             )
-            check_degree_spt(graph, 0, common, second, limits=limits)
-            assert replace(first, parent=second.parent, cost=second.cost) == second
+            check_degree_spt(graph, 0, common, last, limits=limits)
+            for other in others:
+                check_degree_spt(graph, 0, common, other, limits=limits)
+                assert replace(other, parent=last.parent, cost=last.cost) == last
 
 
 @each_method
@@ -125,10 +127,10 @@ def test_large_limits_need_no_copies_and_few_matchings():
     assert degree_constrained_spt(graph, "s", 10**400).largest_limit == 20_001
 
 
-def test_only_hopcroft_karp_counts_the_matching():
+def test_the_default_counts_its_matching():
     graph = nx.hypercube_graph(6)
-    library, counted = (degree_constrained_spt(graph, (0,) * 6, 6, method=m).cost for m in METHODS)
-    assert library.matching_operations == 0
+    assert degree_constrained_spt(graph, (0,) * 6, 6, method="scipy").cost.matching_operations == 0
+    counted = degree_constrained_spt(graph, (0,) * 6, 6).cost
     assert 2 * 63 < counted.matching_operations < counted.operations
 
 
@@ -147,7 +149,7 @@ def test_a_bad_length_names_its_arc(length):
         ({"max_degree": {0: 1}}, "limits= takes"),
         ({"limits": {9: 1}}, "9 has a limit"),
         ({"limits": {1: math.nan}}, "limit of vertex 1 is nan"),
-        ({"method": "greedy"}, "choose from scipy"),
+        ({"method": "greedy"}, "choose from dinic"),
     ],
 )
 def test_bad_arguments(arguments, message):
