@@ -78,7 +78,7 @@ class CongestJob:
 
 @dataclass(frozen=True)
 class PramJob:
-    """``value = program(pram.Machine(**options))``, then ``answer(machine, value)``."""
+    """``value = pram.Machine(**options).run(program).output``, then ``answer(machine, value)``."""
 
     program: Callable[[pram.Machine], Any]
     answer: Callable[[pram.Machine, Any], Answer]
@@ -100,6 +100,8 @@ class DirectJob:
     """The runtime options that ``compute`` takes as keywords too, such as ``bandwidth``."""
     told: Mapping[str, Any] = field(default_factory=dict)
     """What the algorithm is given for free: its parameters, and the nodes' ``inputs``."""
+    protocol: Callable[..., Any] | None = None
+    """The protocol, if ``compute`` runs one on the array engine."""
 
 
 Job = CongestJob | PramJob | DirectJob
@@ -115,5 +117,5 @@ def run_job(job: Job) -> Answer:
         import pram
 
         machine = pram.Machine(**job.options)
-        return job.answer(machine, job.program(machine))
+        return job.answer(machine, machine.run(job.program).output)
     return job.answer(job.compute(**job.options))

@@ -2,6 +2,7 @@
 
 import dataclasses
 import enum
+import json
 import math
 import os
 import reprlib
@@ -85,3 +86,11 @@ def _in_order(items: set[Any] | frozenset[Any]) -> list[Any]:
         return sorted(by_text)
     except TypeError:
         return by_text
+
+
+def csv_cell(value: object) -> object:
+    """A value for a CSV file. Text that a spreadsheet would run gets an apostrophe in front."""
+    if value is None or isinstance(value, int | float):
+        return value
+    text = printable(value if isinstance(value, str) else json.dumps(value))
+    return f"'{text}" if text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text

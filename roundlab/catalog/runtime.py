@@ -2,57 +2,37 @@
 
 import dataclasses
 import math
-import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from congest.faults import FLAGS, Flag, faults_from_flags
+from congest.settings import MODELS
 from roundlab.catalog.entry import Algorithm, Option, flag_for, positive_integer
 from roundlab.jobs import Answer, CongestJob, Job, PramJob
-from roundlab.text import listing, printable
+from roundlab.text import listing
 from roundlab_core.errors import InputError
 
-_CONGEST_MODELS = ("congest", "local", "broadcast", "clique")
 _PRAM_MODELS = ("EREW", "CREW", "CRCW-common", "CRCW-arbitrary", "CRCW-priority")
-FAULTS = ("loss", "delay", "duplication", "crash")
 
 
 def _limit(text: str) -> float:
     return math.inf if text == "inf" else positive_integer(text)
 
 
-def _probability(text: str) -> float:
-    if not 0 <= float(text) <= 1:
-        raise ValueError(text)
-    return float(text)
-
-
-def _crashes(text: str) -> dict[str, int]:
-    """A label may hold commas and @ signs: only ``@ROUND,`` ends an entry."""
-    *parts, rest = re.split(r"@(\d+)\s*(?:,\s*|\Z)", text)
-    if rest or not parts:
-        raise ValueError(text)
-    crashes: dict[str, int] = {}
-    for label, round in zip(parts[::2], parts[1::2], strict=True):
-        if label in crashes:
-            raise InputError(f"--crash names node {printable(label)} twice")
-        crashes[label] = positive_integer(round)
-    return crashes
+def _fault_option(flag: Flag) -> Option:
+    return Option(flag.name, flag.help, flag.parse, metavar=flag.metavar or "", panel="Faults")
 
 
 RUNTIME_OPTIONS: dict[str, tuple[Option, ...]] = {
     "congest": (
-        Option("model", "Who may send what to whom.", choices=_CONGEST_MODELS),
+        Option("model", "Who may send what to whom.", choices=tuple(MODELS)),
         Option("bandwidth", "Bits per message, from 1 up, or inf.", _limit, metavar="BITS"),
         Option("max_rounds", "The last round allowed, from 1 up, or inf.", _limit, metavar="N"),
         Option("ids", "How nodes are numbered.", choices=("ordered", "shuffled", "polynomial")),
         Option("until_quiet", "End when all nodes wait and no mail is under way.", bool),
-        Option("loss", "The probability that a message is lost.", _probability, metavar="P"),
-        Option("delay", "The probability that a message is late.", _probability, metavar="P"),
-        Option(
-            "duplication", "The probability that a message comes twice.", _probability, metavar="P"
-        ),
-        Option("crash", "Nodes that crash, as in 3@10,7@25.", _crashes, metavar="NODE@ROUND"),
+        Option("synchronizer", "Run under the α synchroniser, which makes up for --delay.", bool),
+        *map(_fault_option, FLAGS.values()),
     ),
     "pram": (
         Option("model", "Which accesses may be concurrent.", choices=_PRAM_MODELS),
@@ -81,38 +61,47 @@ def settle_runtime(algorithm: Algorithm, given: Mapping[str, object]) -> dict[st
 def with_runtime(job: Job, values: Mapping[str, Any], instance: Any, seed: int) -> Job:
     """The job with its seed and the runtime options laid over its own."""
     if isinstance(job, CongestJob):
-        extra = {name: value for name, value in values.items() if name not in FAULTS}
-        if any(name in values for name in FAULTS):
-            extra["faults"] = _faults(values, instance)
-        if "crash" in values:
-            job = dataclasses.replace(job, answer=partial(_with_crashed, job.answer))
-        return dataclasses.replace(job, options={"seed": seed, **job.options, **extra})
+        return _on_the_network(job, values, instance, seed)
     if isinstance(job, PramJob):
         return dataclasses.replace(job, options={"seed": seed, **job.options, **values})
     for name in values:
         if name not in job.accepts:
-            raise InputError(f"{flag_for(name)} needs --engine actors")
+            why = "needs --engine actors" if job.protocol else "does not apply: no network is run"
+            raise InputError(f"{flag_for(name)} {why}")
     return dataclasses.replace(job, options={**job.options, **values})
 
 
-def _with_crashed(describe: Callable[[Any], Answer], result: Any) -> Answer:
-    """A crashed node's output looks like any other, so the answer names them."""
+def _on_the_network(job: CongestJob, values: Mapping[str, Any], instance: Any, seed: int) -> Job:
+    options = {"seed": seed, **job.options}
+    options |= {name: value for name, value in values.items() if name not in FLAGS}
+    if options.pop("synchronizer", False):
+        from congest.primitives import synchronized
+
+        job = dataclasses.replace(job, protocol=synchronized(job.protocol))
+        if "delay" in values:
+            values = {**values, "fifo": True}  # It relies on the order of each link.
+    if values.keys() & FLAGS.keys():
+        from roundlab.usercode.loading import load_function
+
+        try:
+            options["faults"] = faults_from_flags(
+                values, label=instance.label, load=load_function, base=options.get("faults")
+            )
+        except ValueError as error:
+            raise InputError(str(error)) from None
+    if options.get("faults") is None:
+        return dataclasses.replace(job, options=options)
+    answer = partial(_naming_the_faulty, job.answer, always="crash" in values)
+    return dataclasses.replace(job, options=options, answer=answer)
+
+
+def _naming_the_faulty(describe: Callable[[Any], Answer], result: Any, *, always: bool) -> Answer:
+    """A faulty node's output looks like any other, so the answer names them."""
     answer = describe(result)
-    crashed = [str(label) for label in result.outputs if label in result.crashed]
-    return dataclasses.replace(
-        answer,
-        output={**answer.output, "crashed": crashed},
-        summary=[*answer.summary, ("crashed", listing(crashed))],
-    )
-
-
-def _faults(values: Mapping[str, Any], instance: Any) -> object:
-    from congest import Faults
-
-    crashes = values.get("crash", {})
-    return Faults(
-        loss=values.get("loss", 0),
-        delay=values.get("delay", 0),
-        duplication=values.get("duplication", 0),
-        crashes={instance.label(text, "--crash"): round for text, round in crashes.items()},
-    )
+    faulty = {
+        kind: [str(label) for label in result.outputs if label in getattr(result, kind)]
+        for kind in ("crashed", "restarted", "byzantine")
+        if getattr(result, kind) or (always and kind == "crashed")
+    }
+    summary = [*answer.summary, *((kind, listing(nodes)) for kind, nodes in faulty.items())]
+    return dataclasses.replace(answer, output={**answer.output, **faulty}, summary=summary)

@@ -6,7 +6,8 @@ import io
 import os
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,23 @@ def complain(text: str) -> None:
 def warn(text: str) -> None:
     """Write a warning to standard error."""
     complain(f"warning: {text}")
+
+
+@contextmanager
+def printing_to_stderr() -> Iterator[None]:
+    """Keep what a user's function prints out of the JSON, also if a child process prints it."""
+    with ExitStack() as stack, redirect_stdout(sys.stderr):
+        with suppress(OSError):  # One of the two is closed.
+            stack.callback(os.close, saved := os.dup(1))
+            stack.callback(os.dup2, saved, 1)
+            os.dup2(2, 1)
+        yield
+
+
+def refuse_overwriting(input: str, path: str) -> None:
+    """Refuse to write to a file that the command reads."""
+    if os.path.exists(input) and os.path.exists(path) and os.path.samefile(input, path):
+        raise InputError(f"{printable(path)} is the input, and would be overwritten")
 
 
 def ending_well(command: Callable[..., None]) -> Callable[..., None]:

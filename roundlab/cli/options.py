@@ -7,7 +7,6 @@
     reading: ReadOptions
 """
 
-import dataclasses
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -19,6 +18,7 @@ from roundlab.catalog import ALGORITHMS
 from roundlab.catalog.entry import Option, flag_for
 from roundlab.catalog.runtime import RUNTIME_OPTIONS
 from roundlab.catalog.user import USER_OPTIONS
+from roundlab.inputs.flags import reading_flags
 from roundlab.inputs.options import ReadOptions
 from roundlab.text import parse_value, printable
 from roundlab_core.errors import InputError
@@ -103,7 +103,13 @@ def parse_params(settings: Sequence[str] | None) -> dict[str, Any]:
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Replace the parameters ``options``, ``runtime`` and ``reading`` by their flags."""
     own = dict(inspect.signature(command, eval_str=True).parameters)
-    groups = {name: make() for name, make in _GROUPS.items() if own.pop(name, None)}
+    own_flags = {name for name, p in own.items() if p.kind is p.KEYWORD_ONLY}
+    groups = {
+        # A command's own flag of the same name wins: `check --byzantine` takes a number.
+        name: [flag for flag in make() if flag.name.removeprefix(_PREFIX) not in own_flags]
+        for name, make in _GROUPS.items()
+        if own.pop(name, None)
+    }
     flags = [flag for group in groups.values() for flag in group]
 
     @functools.wraps(command)
@@ -182,14 +188,15 @@ def _runtime_flags() -> list[inspect.Parameter]:
 def _reading_flags() -> list[inspect.Parameter]:
     return [
         _flag(
-            field.name,
-            field.type,
-            field.default,
-            metavar=field.metadata["metavar"] or None,
-            help=field.metadata["help"],
-            rich_help_panel="Reading the input",
+            flag.name,
+            flag.type,
+            flag.default,
+            metavar=flag.metavar,
+            help=flag.help,
+            autocompletion=_completer(flag.choices),
+            rich_help_panel="Limits on the input" if flag.is_limit else "Reading the input",
         )
-        for field in dataclasses.fields(ReadOptions)
+        for flag in reading_flags()
     ]
 
 

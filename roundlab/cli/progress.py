@@ -14,10 +14,14 @@ class Progress:
     def __init__(self, text: str) -> None:
         self.text = text
 
+    def say(self, text: str) -> None:
+        """Change the line."""
+        self.text = text
+
     def counting(self, machine: str) -> Callable[[int, int], None]:
         """An ``on_progress`` for a run on that machine."""
         form = "step {:,}, work {:,}" if machine == "pram" else "round {:,}, {:,} messages"
-        return lambda time, volume: setattr(self, "text", form.format(time, volume))
+        return lambda time, volume: self.say(form.format(time, volume))
 
 
 @contextmanager

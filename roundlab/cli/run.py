@@ -1,18 +1,24 @@
 """``roundlab run``."""
 
 import json
-import os
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout, suppress
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import Annotated, Any
 
 import typer
 
+from congest.faults import FLAGS
 from roundlab.catalog import ALGORITHMS
-from roundlab.catalog.runtime import FAULTS
-from roundlab.cli.endings import FAULT, briefly, complain, warn
+from roundlab.catalog.entry import flag_for
+from roundlab.cli.endings import (
+    FAULT,
+    briefly,
+    complain,
+    printing_to_stderr,
+    refuse_overwriting,
+    warn,
+)
 from roundlab.cli.options import (
     AlgorithmArgument,
     InputArgument,
@@ -31,7 +37,6 @@ from roundlab.drawing import check_plot_path, draw
 from roundlab.inputs.options import ReadOptions
 from roundlab.jobs import Answer, Job
 from roundlab.runner import Prepared, Report, Request, execute, prepare, rehearse, run_job
-from roundlab.text import printable
 from roundlab.traces import Selection, check_trace_path, record_job
 from roundlab_core.errors import InputError
 from roundlab_core.timeouts import time_limit
@@ -82,11 +87,11 @@ def command(
         if path is not None:
             check(path)
             for read in (input, *options.values()):
-                _refuse_overwriting(str(read), path)
+                refuse_overwriting(str(read), path)
     params = parse_params(param)
     request = Request(algorithm, input, seed, options, params, runtime, reading, largest_component)
-    with _printing_to_stderr() if as_json else nullcontext():
-        prepared, caveats = _prepare(request, plot, locality=not skip_locality)
+    with printing_to_stderr() if as_json else nullcontext():
+        prepared, caveats = _prepare(request, plot, timeout, locality=not skip_locality)
         run: Any = run_job
         if trace is not None:
             run = partial(
@@ -102,24 +107,8 @@ def command(
         raise typer.Exit(FAULT)
 
 
-@contextmanager
-def _printing_to_stderr() -> Iterator[None]:
-    """Keep what a user's function prints out of the JSON, also if a child process prints it."""
-    with ExitStack() as stack, redirect_stdout(sys.stderr):
-        with suppress(OSError):  # One of the two is closed.
-            stack.callback(os.close, saved := os.dup(1))
-            stack.callback(os.dup2, saved, 1)
-            os.dup2(2, 1)
-        yield
-
-
-def _refuse_overwriting(input: str, path: str) -> None:
-    if os.path.exists(input) and os.path.exists(path) and os.path.samefile(input, path):
-        raise InputError(f"{printable(path)} is the input, and would be overwritten")
-
-
 def _prepare(
-    request: Request, plot: str | None, *, locality: bool
+    request: Request, plot: str | None, timeout: float | None, *, locality: bool
 ) -> tuple[Prepared, Sequence[str]]:
     """The job, and the caveats of its rehearsal. All that can be said before the run is said."""
     with progress("reading"):
@@ -129,7 +118,7 @@ def _prepare(
         raise InputError(f"--plot: the answer of {prepared.title} has no picture")
     for note in prepared.instance.notes:
         complain(note)
-    rehearsal = rehearse(prepared, locality=locality)
+    rehearsal = rehearse(prepared, locality=locality, seconds=timeout)
     for caveat in rehearsal.caveats:
         warn(caveat)
     for note in rehearsal.notes:
@@ -148,7 +137,7 @@ def _run(
     except (InputError, OSError, MemoryError):
         raise
     except Exception as error:
-        faults = [f"--{name}" for name in FAULTS if name in request.runtime]
+        faults = [flag_for(name) for name in FLAGS if name in request.runtime]
         if not faults or request.algorithm not in ALGORITHMS:
             raise
         complain(briefly(error))

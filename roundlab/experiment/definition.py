@@ -54,8 +54,7 @@ class Experiment:
         What results call it. By default the algorithm's name.
     **options
         Any other option of the runtime, such as ``model`` or ``ids``: a value, or a function of
-        the graph. ``engine`` is ``"actors"`` or ``"arrays"``, and ``synchronizer=True`` runs a
-        protocol under the α synchroniser.
+        the graph. ``engine`` is ``"actors"`` or ``"arrays"``.
 
     Raises
     ------
@@ -213,6 +212,7 @@ class Experiment:
                 if key == "inputs" and value is None:  # A forgotten `return`, most likely.
                     raise InputError("inputs returned None, not a mapping")
             options[key] = value
+        options.pop("engine", None)  # It says which runtime, and is no keyword of either.
         _require_faults(options["faults"], "returned")
         return {key: value for key, value in options.items() if value is not None}
 
@@ -321,7 +321,7 @@ def _runtime_options(machine: str) -> list[str]:
     if machine == "congest":
         from congest import run as runtime
 
-        own = ["engine", "synchronizer"]
+        own = ["engine"]
     elif machine == "pram":
         from pram import Machine as runtime
 

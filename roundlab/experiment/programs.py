@@ -49,21 +49,18 @@ def program_job(
         compute = partial(experiment.algorithm, **given, **params)
         return DirectJob(compute, lambda value: answer(value, cost=_own_count(value)), told=params)
 
-    def program(machine: Any) -> Any:
-        loaded = {
-            key: machine.array(value, name=key)
-            for key, value in given.items()
-            if key not in _ON_THE_HOST
-        }
-        return _read_out(experiment.algorithm(machine, **given | loaded, **params))
+    import pram
 
-    def machines_answer(machine: Any, value: Any) -> Answer:
-        for violation in machine.violations:  # The program caught it, and so learnt from it.
-            raise violation
+    def machines_answer(machine: pram.Machine, value: Any) -> Answer:
         phases = [phase.as_dict() for phase in machine.phases]
-        return answer(value, cost=machine.cost.as_dict(), phases=phases)
+        caveats = [machine.unearned] if machine.unearned else []
+        return answer(value, cost=machine.cost.as_dict(), phases=phases, caveats=caveats)
 
-    return PramJob(program, machines_answer, options | {"seed": seed}, told=params)
+    on_host = {key: given.pop(key) for key in _ON_THE_HOST if key in given}
+    in_place = signature.input == "array"
+    program = pram.bind(experiment.algorithm, given, on_host | params, in_place=in_place)
+    told = {"graph": "on the host, where work is not counted"} if "graph" in on_host else {}
+    return PramJob(program, machines_answer, options | {"seed": seed}, told=told | params)
 
 
 def _whole(instance: Any) -> Any:
@@ -134,12 +131,3 @@ def _own_count(value: Any) -> dict[str, float]:
     if type(number := plain(count)) not in (int, float):
         raise InputError(f"the function gave {shortened(count, 60)} as its operations, not a count")
     return {"operations": number}
-
-
-def _read_out(value: Any) -> Any:
-    """A program's value with its shared arrays read by the host."""
-    if type(value) in (tuple, list):
-        return type(value)(map(_read_out, value))
-    if type(value) is dict:
-        return {key: _read_out(item) for key, item in value.items()}
-    return value.to_numpy() if hasattr(value, "to_numpy") else value

@@ -39,7 +39,9 @@ def protocol_job(
     experiment.require_callable(params)
     if "inputs" in options or inputs:
         options["inputs"] = _node_inputs(options.get("inputs", {}), instance) | dict(inputs or {})
-    engine = options.pop("engine", "arrays" if experiment.signature.on_arrays else "actors")
+    engine = experiment.options.get(
+        "engine", "arrays" if experiment.signature.on_arrays else "actors"
+    )
     complete = completer(experiment, ("graph", "result"), {"seed": seed, **params})
     describe = describe or partial(_describe_outputs, instance)
 
@@ -69,7 +71,7 @@ def protocol_job(
         }:
             raise InputError(f"{key} needs the actor engine")
         compute = partial(_run_on_arrays, experiment.algorithm, edges)
-        return DirectJob(compute, answer, options, _ARRAY_OPTIONS, told=told)
+        return DirectJob(compute, answer, options, _ARRAY_OPTIONS, told, experiment.algorithm)
     network = instance.undirected if weights is None else edges.to_networkx()
     return CongestJob(experiment.algorithm, network, answer, options, told=told)
 

@@ -35,16 +35,20 @@ class Rehearsal(NamedTuple):
     """Remarks for standard error."""
 
 
-def rehearse(prepared: Prepared, *, locality: bool = True) -> Rehearsal:
+def rehearse(
+    prepared: Prepared, *, locality: bool = True, claims: bool = True, seconds: float | None = None
+) -> Rehearsal:
     """Try a user's algorithm on a small input. Call this before the real run.
 
     Raises InputError for a mistake in ``measure`` or ``bounds``. The algorithm's own faults are
-    left for the real run to show.
+    left for the real run to show. ``seconds`` is the real run's time limit, of which a protocol
+    that hangs should not use much here.
     """
     experiment = prepared.algorithm.experiment
     if experiment is None:
         return Rehearsal()
-    has_claims = experiment.measure is not None or bool(experiment.bounds)
+    has_claims = claims and (experiment.measure is not None or bool(experiment.bounds))
+    limit = _SECONDS if seconds is None else min(_SECONDS, max(0.25, seconds / 8))
     locality = (
         hasattr(__import__("congest.testing").testing, "examine_locality")
         and locality
@@ -52,9 +56,9 @@ def rehearse(prepared: Prepared, *, locality: bool = True) -> Rehearsal:
     )
     small = _smaller(prepared) if has_claims or locality else None
     # Locality comes first: a run may fill a shared global, and so hide that it is written.
-    found = _test_locality(prepared, small) if locality else Rehearsal()
+    found = _test_locality(prepared, small, limit) if locality else Rehearsal()
     if has_claims and small is not None:
-        _try_claims(small)
+        _try_claims(small, limit)
     return found
 
 
@@ -91,10 +95,10 @@ def _neighborhood(graph: Any, centres: Collection[Any]) -> Any:
     return piece
 
 
-def _test_locality(prepared: Prepared, small: Prepared | None) -> Rehearsal:
+def _test_locality(prepared: Prepared, small: Prepared | None, seconds: float) -> Rehearsal:
     from congest.testing import examine_locality
 
-    end, reason = time.monotonic() + _SECONDS, ""
+    end, reason = time.monotonic() + seconds, ""
     for job in _locality_jobs(prepared, small):
         if (left := end - time.monotonic()) <= 0:
             break
@@ -122,9 +126,9 @@ def _locality_jobs(prepared: Prepared, small: Prepared | None) -> Iterator[Conge
         yield job
 
 
-def _try_claims(small: Prepared) -> None:
+def _try_claims(small: Prepared, seconds: float) -> None:
     try:
-        with time_limit(_SECONDS), _silence():
+        with time_limit(seconds), _silence():
             answer = run_job(small.job)
             if answer.check is not None:
                 answer.check()
@@ -134,7 +138,7 @@ def _try_claims(small: Prepared) -> None:
         if is_certain and str(error).startswith(("measure", "verify")):
             raise
     except Timeout as timeout:
-        if timeout.seconds != _SECONDS:  # The limit of whoever called us.
+        if timeout.seconds != seconds:  # The limit of whoever called us.
             raise
     except (Exception, SystemExit):
         pass

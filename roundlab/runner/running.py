@@ -74,7 +74,7 @@ def run(
     entry = find_algorithm(algorithm, params)
     request = request_for(entry, algorithm, input, seed, params, options)
     prepared = prepare(request, entry)
-    rehearsal = rehearse(prepared, locality=locality)
+    rehearsal = rehearse(prepared, locality=locality, seconds=timeout)
     with time_limit(timeout):
         report = execute(prepared, caveats=rehearsal.caveats)
     for text in (*report.caveats, *rehearsal.notes):

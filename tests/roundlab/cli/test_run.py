@@ -91,11 +91,15 @@ def folder(tmp_path, monkeypatch):
 def test_every_algorithm_runs_checks_and_draws(name):
     entry = ALGORITHMS[name]
     required = [text for option in entry.options if option.required for text in (option.flag, "4")]
-    input = "trapezoids:12" if entry.input == "trapezoids" else "cycle:12"
-    report = roundlab("run", name, input, *required, "--json", "--plot", "answer.svg").json
-    assert (report["algorithm"], report["n"], report["verified"]) == (name, 12, True)
-    assert "<svg" in Path("answer.svg").read_text()
-    assert "verified" in roundlab("run", name, input, *required).out
+    input = "cycle:8" if entry.input == "graph" and entry.family is None else "8"
+    report = roundlab("run", name, input, *required, "--json").json
+    assert (report["algorithm"], report["n"], report["verified"]) == (name, 8, True)
+    ended = roundlab("run", name, input, *required, "--plot", "answer.svg")
+    assert "verified" in ended.out
+    if entry.machine == "pram" and ended.status:
+        assert "has no picture" in ended.err
+    else:
+        assert "<svg" in Path("answer.svg").read_text()
     assert entry.bounds and entry.summary in roundlab("list", name).out
 
 
@@ -214,7 +218,7 @@ def test_list_and_version():
     listed = roundlab("list", "--json").json
     assert [entry["name"] for entry in listed["algorithms"]] == list(ALGORITHMS)
     assert "grid:RxC" in roundlab("list").out
-    assert roundlab("--version").out == f"roundlab {package.__version__}\n"
+    assert roundlab("--version").out.startswith(f"roundlab {package.__version__}\nengine: ")
 
 
 def test_help_loads_no_heavy_library():
