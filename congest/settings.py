@@ -81,7 +81,7 @@ def accepts_experiment(entry: Callable[P, T]) -> Callable[P, T]:
     @functools.wraps(entry)
     def unwrapping(protocol: Any, graph: Any, **options: Any) -> T:
         protocol, options = unwrap_experiment(protocol, graph, options)
-        return entry(protocol, graph, **options)  # type: ignore[arg-type]
+        return entry(protocol, graph, **options)
 
     return cast(Callable[P, T], unwrapping)
 

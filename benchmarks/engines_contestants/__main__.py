@@ -45,7 +45,8 @@ def main(module, workload, file, form):
         start = time.process_time()
         outputs, messages = run(graph)
         seconds, peak = time.process_time() - start, peak_megabytes()
-        outputs = hashlib.sha256(np.asarray(outputs, dtype=np.int64).tobytes()).hexdigest()
+        plain = outputs.tolist() if isinstance(outputs, np.ndarray) else list(outputs)
+        outputs = hashlib.sha256(repr(plain).encode()).hexdigest()
         measured = {"seconds": seconds, "peak": peak, "growth": peak - before}
         print(json.dumps({"outputs": outputs, "messages": messages, **measured}), flush=True)
 

@@ -1,6 +1,7 @@
 """roundlab's actors, with every check on."""
 
 import congest
+from algorithms import classic
 from engines_contestants import MODULUS, ROUNDS
 
 
@@ -41,3 +42,8 @@ def tuples(node):
         inbox = yield
         value = sum([message[2] for message in inbox.values()]) % MODULUS
     return value
+
+
+bundled_flood_max = _contestant(classic.flood_max)
+bundled_mis = _contestant(classic.mis)
+bundled_mst = _contestant(classic.mst)

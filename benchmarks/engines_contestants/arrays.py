@@ -1,5 +1,6 @@
 """roundlab's array engine, with every check on."""
 
+from algorithms.classic import arrays as classic
 from congest import arrays
 from engines_contestants import MODULUS, ROUNDS
 
@@ -42,3 +43,6 @@ def tuples(nodes):
         inbox = yield
         value = inbox.messages[2].sum() % MODULUS
     return value
+
+
+bundled_flood_max = _contestant(classic.flood_max)

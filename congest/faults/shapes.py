@@ -109,7 +109,8 @@ def _entries(value: Any) -> Iterable[tuple[Any, Any]]:
 def _items(value: Any) -> Iterator[Any]:
     if isinstance(value, str):
         raise TypeError
-    return iter(value)
+    items: Iterator[Any] = iter(value)
+    return items
 
 
 def _round(value: Any, least: int = 1) -> int:
