@@ -67,7 +67,7 @@ class Bench:
             self.pythons["PyDistSim"] = str(Path(pydistsim).absolute())
 
     def race(self, workload, family, forms, turns=MOST_TURNS):
-        """Print a table, and return each simulator's best run. `forms` gives each simulator's form of input."""
+        """Print a table, and return the best runs. `forms` gives each simulator's form of input."""
         edges = load_graph(family).edge_arrays
         file = self.folder / "edges.npy"
         np.save(file, [edges.u, edges.v])
@@ -176,9 +176,7 @@ def memory(bench):
     forms = dict.fromkeys(("0.1 actors", "actors"), "networkx")
     runs = bench.race("bfs", "grid:1000x1000", forms, turns=1)
     share = runs["actors"]["growth"] / runs["0.1 actors"]["growth"]
-    print(
-        f"  memory beyond the graph's, of 0.1's: {share:.2f}   target 0.67: {verdict(share <= 2 / 3)}"
-    )
+    print(f"  memory, of 0.1's: {share:.2f}   target 0.67: {verdict(share <= 2 / 3)}")
 
 
 def main():

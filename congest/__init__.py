@@ -16,6 +16,8 @@ A protocol is a generator function, run once per node::
 mapping from sender to message which a yield gives back.
 """
 
+from typing import TYPE_CHECKING
+
 from congest.bits import bit_size
 from congest.cost import Cost, PhaseCost
 from congest.errors import (
@@ -25,12 +27,31 @@ from congest.errors import (
     ProtocolError,
     RoundLimitExceeded,
 )
-from congest.faults import Faults, Turn
 from congest.node import Inbox, Node, Protocol
 from congest.records import FaultEvent, Message, Result, RoundRecord
-from congest.simulation import Simulation, run
-from congest.state import NodeState
+from roundlab_core.lazy import lazy_exports
 from roundlab_core.source import Location
+
+if TYPE_CHECKING:
+    from congest.faults import Faults, Turn
+    from congest.simulation import Simulation, run
+    from congest.state import NodeState
+else:
+    # Writing a protocol needs neither the engine nor the faults, so they load on first use.
+    __getattr__ = lazy_exports(
+        __name__,
+        {
+            "Faults": "faults",
+            "NodeState": "state",
+            "Simulation": "simulation",
+            "Turn": "faults",
+            "run": "simulation",
+        },
+    )
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "BandwidthExceeded",

@@ -8,13 +8,11 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from congest.bits import bit_size
 from congest.cost import Cost
 from congest.errors import Deadlock, ProtocolError, RoundLimitExceeded
-from congest.faults.injector import Injector
-from congest.faults.kinds import plan_faults
 from congest.fields import fastpath
 from congest.ledger import LoadMeter
 from congest.medium import Mail
@@ -28,6 +26,9 @@ from congest.source import suspended_stack, users_line
 from roundlab_core.copying import own_copy
 from roundlab_core.source import Location
 from roundlab_core.timeouts import note_position
+
+if TYPE_CHECKING:
+    from congest.faults.injector import Injector
 
 
 class Engine(Scheduler):
@@ -65,9 +66,11 @@ class Engine(Scheduler):
         params, inputs = settings.params or {}, settings.inputs or {}
         self.create_nodes(protocol, params, inputs, inspectable=inspectable)
         self.injector: Injector | None = None
-        if settings.faults is not None:
-            self.injector = Injector(self)
-            plan_faults(settings.faults, self.injector)
+        if settings.faults:
+            from congest.faults import injector, kinds
+
+            self.injector = injector.Injector(self)
+            kinds.plan_faults(settings.faults, self.injector)
         if start:
             self.start()
 

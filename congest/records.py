@@ -1,6 +1,5 @@
 """What a run reports: a record per round and a result at the end."""
 
-import pickle
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -120,6 +119,8 @@ class Result:
     ports: Mapping[Any, tuple[Any, ...]] | None = field(default=None, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
+        import pickle
+
         try:
             pickle.dumps(self.inputs)
         except Exception:  # An input such as a lambda must not keep a result from being stored.

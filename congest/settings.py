@@ -7,13 +7,15 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar, cast
 
 from congest.bits import default_bandwidth
 from congest.errors import brief
-from congest.faults import Faults
 from congest.models import MODELS as MODELS
 from congest.records import RoundRecord
+
+if TYPE_CHECKING:
+    from congest.faults import Faults
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -52,10 +54,11 @@ class Settings:
         for name in ("on_round", "on_progress"):
             if not (getattr(self, name) is None or callable(getattr(self, name))):
                 raise TypeError(f"{name} must be a function, not {brief(getattr(self, name))}")
-        if not self.faults:
-            object.__setattr__(self, "faults", None)
-        elif not isinstance(self.faults, Faults):
-            raise TypeError(f"faults must be a congest.Faults(...), not {brief(self.faults)}")
+        if self.faults:
+            from congest.faults import Faults
+
+            if not isinstance(self.faults, Faults):
+                raise TypeError(f"faults must be a congest.Faults(...), not {brief(self.faults)}")
         if self.ports is not None and self.model != "port-numbering":
             raise ValueError('ports are given, but the model is not "port-numbering"')
         if not isinstance(self.model, str) or self.model not in MODELS:

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 from congest.cost import Cost
 from congest.engine import Engine, rare_collections
-from congest.faults import Faults
 from congest.ledger import Count, RunningTotals
 from congest.network import Network
 from congest.records import Result, RoundRecord
@@ -22,6 +21,8 @@ from roundlab_core.timeouts import INTERRUPTS
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from congest.faults import Faults
 
 
 @accepts_experiment

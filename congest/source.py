@@ -1,12 +1,12 @@
 """Finding the line of a protocol at which a node stands."""
 
 import sys
-import traceback
 from types import FrameType, TracebackType
 
 from roundlab_core.source import Location, RuntimeSource, Stack, locate
 
 _SOURCE = RuntimeSource(__file__)
+_CALLERS_OF_USERS_CODE = ("congest.scheduler", "congest.engine")
 without_runtime = _SOURCE.without_runtime
 
 
@@ -28,31 +28,30 @@ def suspended_stack(generator: object) -> Stack:
 def running_stack() -> Stack:
     """List the frames of the node that is calling into the runtime now."""
     stack: Stack = []
-    for frame, line in traceback.walk_stack(sys._getframe()):
-        if frame.f_globals.get("__name__") in ("congest.scheduler", "congest.engine"):
-            break
-        stack.append((frame, line))
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__") not in _CALLERS_OF_USERS_CODE:
+        stack.append((frame, frame.f_lineno))
+        frame = frame.f_back
     return without_runtime(reversed(stack))
 
 
 def failed_stack(trace: TracebackType | None) -> Stack:
     """List the frames of a node through which an exception passed."""
-    return without_runtime(
-        level for level in traceback.walk_tb(trace) if not _is_compiled(level[0])
-    )
+    return without_runtime((entry.tb_frame, entry.tb_lineno) for entry in _python_entries(trace))
 
 
 def drop_compiled_frames(error: BaseException) -> None:
     """Take the fast path out of a traceback, which then reads the same on either engine."""
-    entries, trace = [], error.__traceback__
-    while trace is not None:
-        entries.append(trace)
-        trace = trace.tb_next
-    for entry in reversed(entries):
-        if not _is_compiled(entry.tb_frame):
-            entry.tb_next, trace = trace, entry
+    trace = None
+    for entry in reversed(_python_entries(error.__traceback__)):
+        entry.tb_next, trace = trace, entry
     error.__traceback__ = trace
 
 
-def _is_compiled(frame: FrameType) -> bool:
-    return frame.f_globals.get("__name__") == "congest.fastpath"
+def _python_entries(trace: TracebackType | None) -> list[TracebackType]:
+    entries = []
+    while trace is not None:
+        if trace.tb_frame.f_globals.get("__name__") != "congest.fastpath":
+            entries.append(trace)
+        trace = trace.tb_next
+    return entries

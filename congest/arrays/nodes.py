@@ -19,7 +19,7 @@ from congest.arrays.scope import Scope
 from congest.arrays.shapes import Shape, numbers_in
 from congest.arrays.values import Operand, Values, Variable
 from congest.arrays.words import Array
-from congest.source import Location
+from roundlab_core.source import Location
 
 if TYPE_CHECKING:
     from congest.arrays.engine import Engine

@@ -6,7 +6,7 @@
 
 from congest.faults.events import EVENTS, Event
 from congest.faults.flags import Flag
-from congest.faults.kinds import FLAGS, KINDS, Faults, Kind, faults_from_flags
+from congest.faults.kinds import FLAGS, KINDS, Faults, Kind, faults_from_flags, flags_for
 from congest.faults.turn import Turn
 
 __all__ = [
@@ -19,4 +19,5 @@ __all__ = [
     "Kind",
     "Turn",
     "faults_from_flags",
+    "flags_for",
 ]

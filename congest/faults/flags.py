@@ -1,23 +1,33 @@
-"""Reading faults from the text of command-line flags. Nodes stay text until a graph is known."""
+"""Faults as the text of command-line flags. Nodes stay text until a graph is known."""
 
+import ast
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from congest.faults.shapes import STRATEGIES
 from roundlab_core.errors import InputError
 
 
 class Flag(NamedTuple):
     """The flag `--name` of a kind of fault.
 
-    `parse` turns its text into a value that JSON can hold, or raises ValueError. It is `bool`
-    for a switch.
+    Attributes
+    ----------
+    parse
+        Turns its text into a value that JSON can hold, or raises ValueError. `bool` for a switch.
+    spell
+        Turns the value of the field of `Faults` into text.
+    expand
+        `expand(parsed, load)` gives the field's value, where JSON could not hold that.
     """
 
     name: str
     help: str
     parse: Callable[[str], Any]
     metavar: str | None = None
+    spell: Callable[[Any], str] = str
+    expand: Callable[[Any, Callable[[str], Any]], Any] = lambda parsed, load: parsed
 
 
 def probability(text: str) -> float:
@@ -62,6 +72,94 @@ def liars(text: str) -> dict[str, Any]:
     if not entries:
         raise ValueError(text)
     return _by_node("--byzantine", [(label, how or "two-faced") for label, _, how in entries])
+
+
+def expand_liars(parsed: dict[str, str], load: Callable[[str], Any]) -> dict[str, Any]:
+    """Load the protocols that liars are to run."""
+    return {label: how if how in STRATEGIES else load(how) for label, how in parsed.items()}
+
+
+def links(text: str) -> list[list[Any]]:
+    """Read `0>1@3,2>1@4` as rows of round, sender and receiver."""
+    return [_link(entry) for entry in _split(text) or [""]]
+
+
+def delays(text: str) -> list[list[Any]]:
+    """Read `0>1@3,2>1@4+2` as rows of round, sender, receiver and rounds of delay."""
+    rows = []
+    for entry in _split(text) or [""]:
+        longer = re.fullmatch(r"(.*@\d+)\+(\d+)", entry)
+        link, rounds = longer.groups() if longer else (entry, "1")
+        rows.append([*_link(link), positive_integer(rounds)])
+    return rows
+
+
+def forgeries(text: str) -> list[list[Any]]:
+    """Read `0>1@3=7;0>2@3=(1, None)` as rows of round, sender, receiver and the value's text."""
+    rows = []
+    for entry in re.split(r";(?=[^;'\"]*>[^;'\"]*@\d+=)", text):
+        if not (match := re.fullmatch(r"(.*?@\d+)=(.*)", entry.strip())):
+            raise ValueError(text)
+        _literal(match[2])
+        rows.append([*_link(match[1]), match[2]])
+    return rows
+
+
+def expand_rows(rows: list[list[Any]], load: object) -> dict[int, list[Any]]:
+    """Group rows by their round."""
+    by_round: dict[int, list[Any]] = {}
+    for round, *entry in rows:
+        by_round.setdefault(round, []).append(tuple(entry))
+    return by_round
+
+
+def expand_forgeries(rows: list[list[Any]], load: object) -> dict[int, list[Any]]:
+    """Group rows by their round, with the values read."""
+    return expand_rows([[*link, _literal(value)] for *link, value in rows], load)
+
+
+def spell_crashes(by_node: dict[str, Any]) -> str:
+    """Write what `crashes` and `restarts` read."""
+    return ",".join(
+        f"{label}@{when[0]}[{','.join(when[1])}]" if isinstance(when, tuple) else f"{label}@{when}"
+        for label, when in by_node.items()
+    )
+
+
+def spell_liars(by_node: dict[str, Any]) -> str:
+    """Write what `liars` reads."""
+    return ",".join(f"{label}={how}" for label, how in by_node.items())
+
+
+def spell_links(by_round: dict[int, Any]) -> str:
+    """Write what `links` and `delays` read."""
+    return ",".join(
+        f"{u}>{v}@{round}" + (f"+{late[0]}" if late else "")
+        for round, entries in by_round.items()
+        for u, v, *late in entries
+    )
+
+
+def spell_forgeries(by_round: dict[int, Any]) -> str:
+    """Write what `forgeries` reads."""
+    return ";".join(
+        f"{u}>{v}@{round}={payload!r}"
+        for round, entries in by_round.items()
+        for u, v, payload in entries
+    )
+
+
+def _link(text: str) -> list[Any]:
+    if not (match := re.fullmatch(r"(.+?)>(.+)@(\d+)", text)):
+        raise ValueError(text)
+    return [positive_integer(match[3]), match[1].strip(), match[2].strip()]
+
+
+def _literal(text: str) -> Any:
+    try:
+        return ast.literal_eval(text.strip())
+    except (SyntaxError, TypeError, RecursionError, MemoryError):
+        raise ValueError(text) from None
 
 
 def _split(text: str) -> list[str]:

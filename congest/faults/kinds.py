@@ -10,13 +10,16 @@ import dataclasses
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from congest.errors import brief
 from congest.faults import flags, shapes
 from congest.faults.flags import Flag
-from congest.faults.injector import Injector
 from congest.faults.turn import Turn
+from roundlab_core.errors import InputError
+
+if TYPE_CHECKING:  # The command line reads this table for its help, which needs no engine.
+    from congest.faults.injector import Injector
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -245,6 +248,7 @@ KINDS = (
             "Nodes that crash, as in 3@10,7@25. With 3@10[1,2], only 1 and 2 hear its last round.",
             flags.crashes,
             "NODE@ROUND",
+            flags.spell_crashes,
         ),
     ),
     Kind(
@@ -253,7 +257,11 @@ KINDS = (
         shapes.round_by_node,
         _plan_restarts,
         Flag(
-            "restart", "Crashed nodes that start afresh, as in 3@20.", flags.restarts, "NODE@ROUND"
+            "restart",
+            "Crashed nodes that start afresh, as in 3@20.",
+            flags.restarts,
+            "NODE@ROUND",
+            flags.spell_crashes,
         ),
     ),
     Kind(
@@ -266,11 +274,52 @@ KINDS = (
             "Nodes that lie, as in 3,4=silent,5=liar.py:lie. By default they are two-faced.",
             flags.liars,
             "NODE[=HOW]",
+            flags.spell_liars,
+            flags.expand_liars,
         ),
     ),
-    Kind("lost", "{round: [(sender, receiver), ...]}", shapes.links, _plan_losses),
-    Kind("delayed", "{round: [(sender, receiver), ...]}", shapes.delays, _plan_delays),
-    Kind("forged", "{round: [(sender, receiver, payload), ...]}", shapes.messages, _plan_forgeries),
+    Kind(
+        "lost",
+        "{round: [(sender, receiver), ...]}",
+        shapes.links,
+        _plan_losses,
+        Flag(
+            "lose",
+            "Messages that are lost, as in 0>1@3,2>1@4.",
+            flags.links,
+            "U>V@ROUND",
+            flags.spell_links,
+            flags.expand_rows,
+        ),
+    ),
+    Kind(
+        "delayed",
+        "{round: [(sender, receiver), ...]}",
+        shapes.delays,
+        _plan_delays,
+        Flag(
+            "hold",
+            "Messages that are a round late, as in 0>1@3. 0>1@3+2 is two rounds.",
+            flags.delays,
+            "U>V@ROUND",
+            flags.spell_links,
+            flags.expand_rows,
+        ),
+    ),
+    Kind(
+        "forged",
+        "{round: [(sender, receiver, payload), ...]}",
+        shapes.messages,
+        _plan_forgeries,
+        Flag(
+            "forge",
+            "Forged messages, as in '0>1@3=7;0>2@3=(1, None)'.",
+            flags.forgeries,
+            "U>V@ROUND=VALUE",
+            flags.spell_forgeries,
+            flags.expand_forgeries,
+        ),
+    ),
     Kind(
         "remove_edges", "{round: [(u, v), ...]}", shapes.edges, partial(_plan_edges, present=False)
     ),
@@ -312,9 +361,39 @@ def faults_from_flags(
     fields = {}
     for kind in KINDS:
         if kind.flag and kind.flag.name in values:
-            value = values[kind.flag.name]
-            if kind.shape is shapes.liars:
-                value = {v: x if x in shapes.STRATEGIES else load(x) for v, x in value.items()}
+            value = kind.flag.expand(values[kind.flag.name], load)
             flag = f"--{kind.flag.name}"
             fields[kind.field] = kind.shape(value, lambda text: label(text, flag))  # noqa: B023
     return dataclasses.replace(base or Faults(), **fields)
+
+
+def flags_for(faults: Faults) -> dict[str, str | bool]:
+    """Give the text of the flags that ask for these faults, by name. A switch has True.
+
+    Raises
+    ------
+    InputError
+        If they cannot all be written as flags, as an adversary cannot.
+    """
+    texts: dict[str, str | bool] = {}
+    defaults = Faults()
+    for kind in KINDS:
+        if (given := getattr(faults, kind.field)) == getattr(defaults, kind.field):
+            continue
+        if kind.flag is None or (text := _spelled(kind, kind.flag, given)) is None:
+            raise InputError(f"{kind.field}={brief(given)} cannot be given as a flag")
+        texts[kind.flag.name] = text
+    return texts
+
+
+def _spelled(kind: Kind, flag: Flag, given: Any) -> str | bool | None:
+    """The flag's text, if reading it gives back the same. An odd label or payload may not."""
+    if flag.parse is bool:
+        return True
+    value = kind.shape(given, str)
+    try:
+        text = flag.spell(value)
+        again = kind.shape(flag.expand(flag.parse(text), str), str)
+    except (TypeError, ValueError):
+        return None
+    return text if repr(again) == repr(value) else None  # By repr, since True == 1.

@@ -1,10 +1,15 @@
 """What an adversary can see and do in one round."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-from congest.faults.injector import Injector
 from congest.records import Message
+
+if TYPE_CHECKING:
+    from congest.faults.injector import Injector
 
 
 class Turn:

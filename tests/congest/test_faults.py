@@ -7,7 +7,7 @@ import pytest
 
 import congest
 from congest import Faults
-from congest.faults import EVENTS, FLAGS, KINDS, faults_from_flags
+from congest.faults import EVENTS, FLAGS, KINDS, faults_from_flags, flags_for
 from tests.congest.protocols import chatter
 
 
@@ -122,6 +122,25 @@ def test_the_table_covers_every_field_and_flag():
         restarts={"A": 5},
         byzantine={"B": "two-faced", "C": "silent", "D": len},
     )
+
+
+def test_faults_come_back_from_their_flags():
+    faults = Faults(
+        loss=0.25,
+        fifo=True,
+        crashes={"a": (2, []), "(0, 1)": (1, ["a", "b"]), "c": 4},
+        restarts={"c": 9},
+        byzantine={"b": None},
+        lost={1: [("a", "(0, 1)"), ("b", "a")], 3: [("a", "b")]},
+        delayed={2: [("a", "b"), ("b", "a", 3)]},
+        forged={1: [("b", "a", (True, None, 1.5)), ("b", "c", "x;y")]},
+    )
+    parsed = {name: FLAGS[name].parse(text) for name, text in flags_for(faults).items()}
+    stored = json.loads(json.dumps(parsed))
+    assert faults_from_flags(stored, label=lambda text, flag: text, load=None) == faults
+    for unwritable in ({"adversary": len}, {"byzantine": {0: len}}, {"lost": {1: [("a>b", "c")]}}):
+        with pytest.raises(ValueError, match="cannot be given as a flag"):
+            flags_for(Faults(**unwritable))
 
 
 def test_scripted_faults_print_as_code_and_follow_labels():
