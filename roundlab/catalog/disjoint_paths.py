@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from roundlab.catalog.aggregate import SA_ROUND, family_of
-from roundlab.catalog.entry import Algorithm, Option
+from roundlab.catalog.entry import Algorithm, Option, positive_integer
 from roundlab.catalog.separator import SEARCH
 from roundlab.jobs import Answer, GraphDrawing, Job
 from roundlab.text import counted, listing, printable, texts
@@ -18,32 +19,46 @@ if TYPE_CHECKING:
     import congest
     from roundlab.inputs.graphs import GraphInput
 
-_PATHS_SA = "(paths + 1)^4 * log(n)^2"
+_PATHS_SA = "(paths + 1)^4 * log(n)^3"
 
 
 def _prepare(
-    instance: GraphInput, seed: int, *, source: str | None, target: str | None, search: str
+    instance: GraphInput,
+    seed: int,
+    *,
+    source: str | None,
+    target: str | None,
+    k: int | None,
+    search: str,
 ) -> Job:
     from algorithms.separator import DisjointPaths, disjoint_paths_protocol
-    from algorithms.separator.api import disjoint_paths_options
+    from algorithms.separator.menger import roles
     from roundlab.experiment import Experiment, bind
 
     graph = instance.undirected
     s, t = _ends(instance, source, target)
-    options = disjoint_paths_options(graph, s, t, within=None, search=search)
+    experiment = Experiment(
+        disjoint_paths_protocol,
+        inputs=roles(graph, s, t),
+        params={"k": k, "search": search},
+        max_rounds=math.inf,
+    )
 
     def describe(result: congest.Result) -> Answer:
-        found = DisjointPaths.from_result(result)
+        found = DisjointPaths.from_result(result, k)
         paths, cut = found.paths, found.cut
         lengths = sorted(len(path) - 1 for path in paths)
         ends = f"{len(paths):,} from {printable(s)} to {printable(t)}"
+        no_cut = "none exists: the ends are adjacent"
+        if len(paths) == k:
+            no_cut = f"none has fewer than {counted(len(paths), 'node')}"
         return Answer(
             output={"paths": list(map(texts, paths)), "cut": None if cut is None else texts(cut)},
             summary=[
                 ("paths", f"{ends}, of length {listing(lengths)}" if paths else ends),
-                ("cut", "none exists: the ends are adjacent" if cut is None else listing(cut)),
+                ("cut", no_cut if cut is None else listing(cut)),
             ],
-            check=lambda: check_paths(graph, s, t, paths, cut),
+            check=lambda: check_paths(graph, s, t, paths, cut, k),
             drawing=lambda: GraphDrawing(
                 graph,
                 {"cut": cut or [], "ends": [s, t]},
@@ -53,7 +68,7 @@ def _prepare(
             measures={"paths": len(paths), "length": max(lengths, default=0)},
         )
 
-    return bind(Experiment(disjoint_paths_protocol, **options), instance, seed, describe)
+    return bind(experiment, instance, seed, describe)
 
 
 def _ends(instance: GraphInput, source: str | None, target: str | None) -> tuple[Any, Any]:
@@ -73,9 +88,14 @@ def _ends(instance: GraphInput, source: str | None, target: str | None) -> tuple
 
 
 def check_paths(
-    graph: nx.Graph[Any], s: Any, t: Any, paths: list[list[Any]], cut: list[Any] | None
+    graph: nx.Graph[Any],
+    s: Any,
+    t: Any,
+    paths: list[list[Any]],
+    cut: list[Any] | None,
+    k: int | None = None,
 ) -> None:
-    """The paths are disjoint, and by Menger's theorem no more exist."""
+    """The paths are disjoint. There are k of them, or by Menger's theorem no more exist."""
     import networkx as nx
 
     for path in paths:
@@ -84,6 +104,10 @@ def check_paths(
     inner = [v for path in paths for v in path[1:-1]]
     if len(set(inner)) < len(inner) or paths.count([s, t]) > 1:
         raise AssertionError("two paths share a node")
+    if k is not None and len(paths) > k:
+        raise AssertionError(f"{len(paths)} paths were found, but at most {k} were asked for")
+    if cut is None and len(paths) == k:
+        return
     if cut is None and not graph.has_edge(s, t):
         raise AssertionError("there is no cut, although the ends are not adjacent")
     if cut is None:
@@ -108,6 +132,12 @@ ENTRIES = (
                 "Where they end. By default the node farthest from the source; "
                 "on a weave or a spiral, its other end.",
                 metavar="NODE",
+            ),
+            Option(
+                "k",
+                "Stop at so many paths, from 1 up. By default as many as there are.",
+                positive_integer,
+                metavar="K",
             ),
             SEARCH,
         ),

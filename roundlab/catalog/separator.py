@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from roundlab.catalog.aggregate import SA_ROUND
 from roundlab.catalog.entry import Algorithm, Option, positive_integer
-from roundlab.jobs import Answer, GraphDrawing, Job
+from roundlab.jobs import Answer, DirectJob, GraphDrawing, Job
 from roundlab.text import counted, listing, texts
 
 if TYPE_CHECKING:
-    import congest
+    from algorithms.separator import Separation
     from roundlab.inputs.graphs import GraphInput
 
 SEARCH = Option(
     "search",
-    "Find paths and cuts by sweeps, by segments, or by changing over when a sweep runs long.",
+    "Find paths and cuts in whichever way is cheap, by the thesis's iteration, or by segments.",
     default="auto",
     choices=("auto", "sweep", "segments"),
 )
@@ -31,36 +33,52 @@ def _fraction(text: str) -> float:
 
 
 def _prepare(instance: GraphInput, seed: int, *, alpha: float | None, **given: Any) -> Job:
-    from algorithms.separator import Separation, separator_protocol
-    from algorithms.separator.api import separator_options
-    from algorithms.separator.rules import side_limit
-    from congest.testing import checkers
+    from algorithms.separator import Separation, balanced_separator, separator_protocol
+    from algorithms.separator.options import check_options, side_limit
+    from algorithms.separator.running import require_connected
     from roundlab.experiment import Experiment, bind
 
-    graph, alpha = instance.undirected, 2 / 3 if alpha is None else alpha
-    options = separator_options(graph, instance.name, alpha=alpha, **given)
-    balance, limit = alpha + given["epsilon"], side_limit(len(graph), alpha, given["epsilon"])
+    graph, params = instance.undirected, {"alpha": 2 / 3 if alpha is None else alpha, **given}
+    check_options(params["k"], params["method"], params["search"])
+    limit = side_limit(len(graph), params["alpha"], params["epsilon"])
+    require_connected(graph, instance.name)
+    answer = partial(_answer, instance, params, limit)
+    if params["method"] == "sequential":
+        return DirectJob(partial(balanced_separator, graph, seed=seed, **params), answer)
+    experiment = Experiment(separator_protocol, params=params, max_rounds=math.inf)
+    return bind(experiment, instance, seed, lambda result: answer(Separation.from_result(result)))
 
-    def describe(result: congest.Result) -> Answer:
-        found = Separation.from_result(result)
-        z, a, b = ([v for v in graph if v in side] for side in (found.separator, found.a, found.b))
-        return Answer(
-            output={"separator": texts(z), "a": texts(a), "b": texts(b)},
-            summary=[
-                ("separator", f"{counted(len(z), 'node')}: {listing(z)}"),
-                ("sides", f"{len(a):,} and {len(b):,} nodes, of at most {limit:,}"),
-            ],
-            check=lambda: checkers.separator(graph, result, alpha=balance),
-            drawing=lambda: GraphDrawing(graph, {"separator": z, "side A": a, "side B": b}),
-            measures={
-                "size": len(z),
-                "balance": max(len(a), len(b)) / len(graph),
-                "K": given["k"] or len(z),
-                "length": result.cost.counters.get("path_length", 0),
-            },
-        )
 
-    return bind(Experiment(separator_protocol, **options), instance, seed, describe)
+def _answer(instance: GraphInput, params: dict[str, Any], limit: int, found: Separation) -> Answer:
+    from congest.testing import checkers
+
+    graph = instance.undirected
+    z, a, b = ([v for v in graph if v in side] for side in (found.separator, found.a, found.b))
+    sides = dict.fromkeys(z, "Z") | dict.fromkeys(a, "A") | dict.fromkeys(b, "B")
+    measures = {"size": len(z), "balance": max(len(a), len(b)) / len(graph)}
+    if found.cost is not None:
+        measures["length"] = found.cost.counters.get("path_length", 0)
+    if (k := _assumed_size(instance, params)) is not None:
+        measures["K"] = k
+    return Answer(
+        output={"separator": texts(z), "a": texts(a), "b": texts(b)},
+        summary=[
+            ("separator", f"{counted(len(z), 'node')}: {listing(z)}"),
+            ("sides", f"{len(a):,} and {len(b):,} nodes, of at most {limit:,}"),
+        ],
+        check=lambda: checkers.separator(graph, sides, alpha=params["alpha"] + params["epsilon"]),
+        drawing=lambda: GraphDrawing(graph, {"separator": z, "side A": a, "side B": b}),
+        measures=measures,
+    )
+
+
+def _assumed_size(instance: GraphInput, params: dict[str, Any]) -> int | None:
+    """The K of the claimed bounds. None, and so no claim, unless it is known before the run."""
+    if params["method"] not in ("fast", "thesis"):
+        return None
+    known = instance.separator_size if params["alpha"] >= 2 / 3 else None
+    k: int | None = params["k"] or known
+    return k
 
 
 ENTRIES = (
@@ -85,18 +103,23 @@ ENTRIES = (
             ),
             Option(
                 "k",
-                "The size of that separator, from 1 up. By default 1, 2, 4, … are tried.",
+                "The size of that separator, from 1 up. By default ever larger ones are tried.",
                 positive_integer,
                 metavar="K",
             ),
             Option(
                 "method",
-                "The tuned procedure, or the published one, which needs --k.",
+                "The thesis's algorithm with savings or as published (which needs --k), the "
+                "baseline that sends the graph to one node, or no network at all.",
                 default="fast",
-                choices=("fast", "thesis"),
+                choices=("fast", "thesis", "gather", "sequential"),
             ),
             SEARCH,
         ),
-        bounds={"rounds": f"{_SEPARATOR_SA} * {SA_ROUND}", "sa_rounds": _SEPARATOR_SA},
+        bounds={
+            "rounds": f"{_SEPARATOR_SA} * {SA_ROUND}",
+            "sa_rounds": _SEPARATOR_SA,
+            "size": f"{_ITERATIONS} * K",
+        },
     ),
 )

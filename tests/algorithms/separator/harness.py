@@ -2,19 +2,22 @@
 
 import itertools
 import math
+from typing import NamedTuple
 
 import networkx as nx
 
 import congest
-from algorithms.separator.best_cuts import best_cuts
-from algorithms.separator.bridges import find_bridges, hops
-from algorithms.separator.contraction import contract
-from algorithms.separator.cut_search import Cut, measure_paths, sweep
-from algorithms.separator.flow import Flow, Role, take_role
-from algorithms.separator.regions import Remainder
-from algorithms.separator.rules import Rules
-from algorithms.separator.segments import merge_segments
-from congest.primitives import Step, bfs_tree
+from algorithms.separator.fast import best_cuts as fast_best_cuts
+from algorithms.separator.fast import contraction as fast_contraction
+from algorithms.separator.fast.moves import Goal
+from algorithms.separator.paths.bridges import find_bridges
+from algorithms.separator.paths.flow import Flow
+from algorithms.separator.paths.lemma import search_hops
+from algorithms.separator.slices import Given, path_inputs, take_place
+from algorithms.separator.thesis.best_cuts import Sides, Sizes, best_cuts
+from algorithms.separator.thesis.contraction import contract, join_terminals
+from algorithms.separator.thesis.cut_search import least_cut_from
+from congest.primitives import bfs_tree
 from tests.congest.primitives.networks import networks
 
 
@@ -25,69 +28,107 @@ def edges(text):
 
 def on_paths(graph, paths, body, **options):
     """Run ``body(flow)`` with these paths, ends included, in place."""
-    ids = {label: id for id, label in enumerate(graph)}
-    inputs = {paths[0][0]: Role.SOURCE, paths[0][-1]: Role.TARGET}
-    for number, path in enumerate(paths):
-        inner = [None, *(ids[v] for v in path[1:-1]), None]
-        for i, v in enumerate(path[1:-1], 1):
-            inputs[v] = (Step(inner[i - 1], inner[i + 1]), number, i)
 
     def protocol(node):
+        given = node.input or Given()
         flow = Flow((yield from bfs_tree(node)), list(node.neighbors), k=len(paths))
-        yield from take_role(flow, node.input if isinstance(node.input, Role) else None)
-        if isinstance(node.input, tuple):
-            flow.step, flow.path, flow.index = node.input
+        yield from join_terminals(flow, given.ends)
+        yield from take_place(flow, given.place)
         return (yield from body(flow))
 
+    inputs = path_inputs(graph, paths)
     return congest.run(protocol, graph, inputs=inputs, max_rounds=math.inf, **options)
+
+
+class Kept(NamedTuple):
+    """Any value as the findings of a search."""
+
+    value: object
+
+    def outline(self):
+        return Kept(None)
+
+    def show(self, flow):
+        pass
+
+
+def searched(graph, paths, task, search="sweep"):
+    """What ``task(search)`` finds on the hops of these paths, and the phases of the run."""
+
+    def kept(search):
+        return Kept((yield from task(search)))
+
+    def body(flow):
+        findings, _ = yield from search_hops(flow, (yield from find_bridges(flow)), kept, search)
+        return findings.value
+
+    result = on_paths(graph, paths, body)
+    (value,) = {result.outputs[v] for path in paths for v in path[1:-1]}
+    return value, [phase.name for phase in result.phases]
 
 
 def search_cuts(graph, paths, slices, *, mirrored=False, segments=False):
     """For each slice, U⁺ (or U⁻) as labels with the inner nodes on its near side, or None."""
-    lengths = [len(path) - 1 for path in paths]
 
-    def seen(at):
-        return [length - i if mirrored else i for length, i in zip(lengths, at, strict=True)]
-
-    def body(flow):
-        bridges, found = (yield from find_bridges(flow)), []
-        yield from measure_paths(flow.tree, flow, bridges)
-        if segments:
-            yield from merge_segments(flow, bridges, mirrored=mirrored)
+    def task(search):
+        search, found = search.mirrored() if mirrored else search, []
         for labels in slices:
-            at = [path.index(v) for path, v in zip(paths, labels, strict=True)]
-            start = Cut(seen(at), 0, hops(flow, bridges, mirrored=mirrored))
-            cut = yield from sweep(flow.tree, start, 3 if segments else math.inf)
-            found.append(cut and (at_indices(paths, seen(cut.at)), cut.before))
+            at = tuple(path.index(v) for path, v in zip(paths, labels, strict=True))
+            cut = yield from least_cut_from(search, search.from_sources(at))
+            found.append(cut and (at_indices(paths, search.from_sources(cut.at)), cut.nodes_before))
         return tuple(found)
 
-    (found,) = set(on_paths(graph, paths, body).outputs.values())
-    return list(found)
+    return list(searched(graph, paths, task, "segments" if segments else "sweep")[0])
+
+
+def best_cuts_task(graph, paths, *, fast):
+    """A task that gives S and T as labels, or None."""
+    sizes = Sizes(len(graph))
+
+    def published(search):
+        cuts = yield from best_cuts(search, sizes)
+        return tuple(cut and at_indices(paths, cut.at) for cut in cuts)
+
+    def with_savings(search):
+        found = []
+        for seen in (search, search.mirrored()):
+            cut = yield from fast_best_cuts.best_cut(seen, sizes)
+            found.append(cut and at_indices(paths, seen.from_sources(cut.at)))
+        return tuple(found)
+
+    return with_savings if fast else published
 
 
 def search_best(graph, paths, *, fast=True, search="sweep"):
-    """S and T as labels, or None."""
-
-    def body(flow):
-        bridges = yield from find_bridges(flow)
-        rules = Rules(-1, fast, search, search)
-        return (yield from best_cuts(flow, bridges, (1, 1), len(graph), rules)).cuts
-
-    s, t = on_paths(graph, paths, body).outputs[paths[0][1]]
-    return s and at_indices(paths, s.at), t and at_indices([p[::-1] for p in paths], t.at)
+    return searched(graph, paths, best_cuts_task(graph, paths, fast=fast), search)[0]
 
 
-def contracted(graph, s, t, most_paths, *, fast=False):
-    """The labels that one contraction removes, without an early exit."""
+def from_ends(graph, s, t, body, **options):
+    """Each node's result of ``body(flow, ends)``, before any path is found."""
 
     def protocol(node):
-        tree = yield from bfs_tree(node)
-        flow, ends = Flow(tree, list(node.neighbors)), [node.input == "s", node.input == "t"]
-        rules = Rules(-1, fast, "auto", "sweep")
-        return (yield from contract(flow, ends, Remainder.whole(tree), most_paths, rules))
+        flow = Flow((yield from bfs_tree(node)), list(node.neighbors))
+        return (yield from body(flow, Sides(node.input == "s", node.input == "t")))
 
-    outputs = congest.run(protocol, graph, inputs={s: "s", t: "t"}).outputs
-    return {label for label, removed in outputs.items() if removed}
+    return congest.run(protocol, graph, inputs={s: "s", t: "t"}, **options).outputs
+
+
+def contracted(graph, s, t, max_paths):
+    """The last S and T of the thesis's contraction, together."""
+    outputs = from_ends(graph, s, t, lambda *own: contract(*own, len(graph), max_paths, "auto"))
+    return {label for label, in_cut in outputs.items() if in_cut}
+
+
+def cuts_seen(graph, s, t, max_paths, search="auto", limit=-1):
+    """The cuts of the fast contraction, each with all its labels. No cut is balanced by default."""
+    goal = Goal(limit, max_paths)
+    outputs = from_ends(
+        graph, s, t, lambda *own: fast_contraction.contract(*own, len(graph), goal, search)
+    )
+    return [
+        cut._replace(nodes={v for v in graph if outputs[v][number].nodes})
+        for number, cut in enumerate(outputs[s])
+    ]
 
 
 def at_indices(paths, at):
@@ -120,7 +161,7 @@ def path_sets(count, largest):
 
 
 def braid(n, rng):
-    """A long thin graph, where sweeps between the first and the last node take many steps."""
+    """A long thin graph, where searches between the first and the last node take many steps."""
     graph = nx.path_graph(n)
     for _ in range(rng.randint(1, 3)):
         graph.add_edges_from((v, min(n - 1, v + rng.randint(2, 6))) for v in range(n - 1))

@@ -1,11 +1,10 @@
-"""The counterexamples of docs/separator.md, one per correction to the thesis."""
-
-import math
+"""The counterexamples of docs/separator-thesis.md, one per correction to the thesis."""
 
 import networkx as nx
 import pytest
 
 from algorithms import balanced_separator
+from algorithms.separator import next_cut, previous_cut
 from tests.algorithms.separator import harness as h
 
 UNEVEN = h.edges("s-a a-t s-b b-c c-t"), [list("sat"), list("sbct")]
@@ -13,12 +12,12 @@ FORK = h.edges("s-a a-b a-c b-t c-t")
 
 
 def test_1_the_cut_beyond_a_slice_is_the_least():
-    assert h.search_cuts(*UNEVEN, [("a", "b")]) == [(("a", "b"), 0)]
+    assert next_cut(*UNEVEN, ["a", "b"]).cut == ["a", "b"]
 
 
 def test_2_the_cut_before_a_slice_is_the_greatest():
     graph = h.edges("s-a a-b b-t")
-    assert h.search_cuts(graph, [list("sabt")], [("b",)], mirrored=True) == [(("b",), 0)]
+    assert previous_cut(graph, [list("sabt")], ["b"]).cut == ["b"]
 
 
 @pytest.mark.parametrize("segments", [False, True])
@@ -34,7 +33,10 @@ def test_4_t_mirrors_s():
 @pytest.mark.parametrize("fast", [False, True])
 def test_5_and_6_a_missing_cut_changes_nothing(fast):
     assert h.search_best(FORK, [list("sabt")], fast=fast) == (("a",), None)
-    assert h.contracted(FORK, "s", "t", 2, fast=fast) == {"s", "t", "a", "b", "c"}
+    if fast:
+        assert [cut.nodes for cut in h.cuts_seen(FORK, "s", "t", 2)] == [{"a"}, {"b", "c"}]
+    else:
+        assert h.contracted(FORK, "s", "t", 2) == {"a", "b", "c"}
 
 
 def test_7_contracted_nodes_weigh_in_full():
@@ -45,12 +47,12 @@ def test_7_contracted_nodes_weigh_in_full():
 def test_8_m_t_grows_to_t():
     # The last probe for T is a. Growing M_t that far would end the contraction at {a, d}.
     graph = h.edges("s-a a-b a-c b-d c-d d-t")
-    assert h.contracted(graph, "s", "t", 2) == {"s", "t", "b", "c"}
+    assert h.contracted(graph, "s", "t", 2) == {"b", "c"}
 
 
 def test_9_a_path_too_many_ends_the_contraction():
-    assert h.contracted(h.edges("s-a a-t s-b b-t"), "s", "t", 1) == {"s", "t"}
-    assert h.contracted(FORK, "s", "t", 1) == {"s", "t", "a"}
+    assert h.contracted(h.edges("s-a a-t s-b b-t"), "s", "t", 1) == set()
+    assert h.contracted(FORK, "s", "t", 1) == {"a"}
 
 
 def test_10_the_ends_are_drawn_from_what_is_left():
@@ -61,14 +63,11 @@ def test_10_the_ends_are_drawn_from_what_is_left():
         assert draws // 2 <= len(found.separator) <= draws
 
 
-def test_11_a_sweep_takes_about_k_times_the_length():
-    def body(flow):
-        start = h.Cut([1] * 3, 0, h.hops(flow, (yield from h.find_bridges(flow))))
-        with flow.tree.node.phase("sweep"):
-            yield from h.sweep(flow.tree, start, math.inf)
-
-    (phase,) = h.on_paths(*h.spiral(30, 3), body).phases
-    assert phase.sa_rounds // (3 + 2) > 80
+def test_11_a_cut_search_takes_about_k_times_the_length():
+    graph, paths = h.spiral(30, 3)
+    found = next_cut(graph, paths, [path[1] for path in paths])
+    sa_rounds = next(phase.sa_rounds for phase in found.phases if phase.name == "cuts")
+    assert sa_rounds // (3 + 2) > 80
 
 
 def test_12_the_leaves_of_a_star_are_shared_out():

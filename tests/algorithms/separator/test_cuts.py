@@ -3,6 +3,8 @@ import random
 import networkx as nx
 import pytest
 
+from algorithms import InputError
+from algorithms.separator import next_cut, previous_cut
 from tests.algorithms.separator import harness as h
 
 
@@ -31,15 +33,15 @@ def test_cut_search_agrees_with_the_enumeration_of_all_slices(mirrored, segments
 
 
 @pytest.mark.parametrize("mirrored", [False, True])
-def test_segments_agree_with_the_sweep_on_long_paths(mirrored):
+def test_segments_agree_with_the_plain_search_on_long_paths(mirrored):
     for seed in range(20):
         rng = random.Random(seed)
         graph, paths = h.rails(rng)
         graph.remove_nodes_from([v for v in graph["st"[not mirrored]] if isinstance(v, int)])
         slices = [tuple(rng.choice(path[1:-1]) for path in paths) for _ in range(10)]
-        swept = h.search_cuts(graph, paths, slices, mirrored=mirrored)
-        assert all(swept)
-        assert h.search_cuts(graph, paths, slices, mirrored=mirrored, segments=True) == swept
+        plain = h.search_cuts(graph, paths, slices, mirrored=mirrored)
+        assert all(plain)
+        assert h.search_cuts(graph, paths, slices, mirrored=mirrored, segments=True) == plain
 
 
 def test_best_cuts_are_maximal_light_cuts_by_every_search():
@@ -55,15 +57,49 @@ def test_best_cuts_are_maximal_light_cuts_by_every_search():
 
 
 def test_long_cut_searches_change_over_and_find_the_same_cuts():
-    graph, paths = h.weave(45)
-    nx.add_path(graph, [*range(-30, 0), 0])
-    nx.add_path(graph, [136, *range(-500, -30)])
-    paths = [[*range(-30, 137), *range(-500, -30)]]
-    assert h.search_best(graph, paths, search="auto") == h.search_best(graph, paths)
+    graph, paths = h.weave(30)
+    nx.add_path(graph, [91, *range(-300, 0)])  # A tail, so that a light cut lies beyond the weave.
+    paths = [[*range(92), *range(-300, 0)]]
+    cuts, phases = h.searched(graph, paths, h.best_cuts_task(graph, paths, fast=True), "auto")
+    assert "segments" in phases and cuts == h.search_best(graph, paths)
 
-    def body(flow):
-        bridges = yield from h.find_bridges(flow)
-        rules = h.Rules(-1, True, "auto", "auto")
-        yield from h.best_cuts(flow, bridges, (1, 1), len(graph) - 100, rules)
 
-    assert [phase.name for phase in h.on_paths(graph, paths, body).phases] == ["segments"]
+@pytest.mark.parametrize("find", [next_cut, previous_cut])
+def test_the_public_cuts_and_their_sides(find):
+    rng = random.Random(0)
+    for graph, paths in instances():
+        seen = paths if find is next_cut else [path[::-1] for path in paths]
+        labels = rng.choice(h.all_slices(paths))
+        found = find(graph, paths, reversed(labels))
+        beyond = [cut for cut in h.all_cuts(graph, seen) if h.precedes(seen, labels, cut)]
+        if not beyond:
+            assert found.cut is None and not found.source_side | found.target_side | found.rest
+            continue
+        assert tuple(found.cut) in beyond
+        assert all(h.precedes(seen, found.cut, other) for other in beyond)
+        left = nx.restricted_view(graph, found.cut, [])
+        assert found.source_side == nx.node_connected_component(left, paths[0][0])
+        assert found.target_side == nx.node_connected_component(left, paths[0][-1])
+        assert found.rest == set(left) - found.source_side - found.target_side
+
+
+def test_adjacent_ends_have_no_cut():
+    assert next_cut(nx.cycle_graph(3), [[0, 1, 2]], [1]).cut is None
+
+
+@pytest.mark.parametrize(
+    ("paths", "nodes", "message"),
+    [
+        ([], [], "there are no paths"),
+        ([[0, 1]], [], r"paths\[0\] has no inner node"),
+        ([[0, 2, 3]], [2], r"paths\[0\] goes from 0 to 2, which is not an edge"),
+        ([[0, 1, 2], [0, 1, 2]], [1], "node 1 is used twice"),
+        ([[0, 1, 2, 3], [3, 4, 5, 0]], [1, 4], "node 3 is used twice"),
+        ([[0, 1, 2, 3]], [0], "the slice names 0, which is not an inner node"),
+        ([[0, 1, 2, 3]], [1, 2], r"the slice has 2 nodes on paths\[0\]"),
+        ([[0, 1, 2, 3], [0, 5, 4, 3]], [1], r"the slice has 0 nodes on paths\[1\]"),
+    ],
+)
+def test_bad_paths_and_slices(paths, nodes, message):
+    with pytest.raises(InputError, match=message):
+        next_cut(nx.cycle_graph(6), paths, nodes)

@@ -7,8 +7,8 @@ import pytest
 import congest
 from algorithms import InputError, balanced_separator
 from algorithms.separator import Separation, separator_protocol
-from algorithms.separator.pruning import prune
-from algorithms.separator.regions import without
+from algorithms.separator.fast.pruning import prune
+from algorithms.separator.thesis.remainder import remove
 from congest.primitives import bfs_tree
 from congest.testing import assert_local
 from tests.congest.primitives.networks import ID_SCHEMES, fan, networks
@@ -36,14 +36,42 @@ def test_every_connected_graph_of_up_to_six_nodes():
         verify(graph, balanced_separator(graph, **options))
         verify(graph, balanced_separator(graph, epsilon=0, k=2, **options), Fraction(2, 3))
         verify(graph, balanced_separator(graph, method="thesis", k=2, **options), pruned=False)
+        verify(graph, balanced_separator(graph, method="gather", **options))
+        verify(graph, balanced_separator(graph, method="sequential", seed=seed))
 
 
 @pytest.mark.parametrize(
-    "own", [{}, {"k": 3}, {"k": 3, "search": "segments"}, {"k": 2, "method": "thesis"}], ids=str
+    "own",
+    [
+        {},
+        {"k": 3},
+        {"search": "sweep"},
+        {"k": 3, "search": "segments"},
+        {"k": 2, "method": "thesis"},
+        {"method": "gather"},
+    ],
+    ids=str,
 )
 def test_random_graphs(own):
     for graph, options, _ in networks(20, largest=45):
-        verify(graph, balanced_separator(graph, **own, **options), pruned="method" not in own)
+        found = balanced_separator(graph, **own, **options)
+        verify(graph, found, pruned=own.get("method") != "thesis")
+
+
+def test_random_graphs_sequentially():
+    for graph, _, rng in networks(150, largest=80):
+        k, seed = rng.choice([None, None, 1, 4]), rng.randrange(100)
+        found = balanced_separator(graph, method="sequential", k=k, seed=seed)
+        verify(graph, found)
+        assert found.cost is None
+        assert found == balanced_separator(graph, method="sequential", k=k, seed=seed)
+
+
+def test_the_sequential_method_simulates_no_network():
+    with pytest.raises(TypeError, match="bandwidth cannot be given"):
+        balanced_separator(nx.path_graph(3), method="sequential", bandwidth=8)
+    with pytest.raises(InputError, match="sequential is no protocol"):
+        congest.run(separator_protocol, nx.path_graph(3), params={"method": "sequential"})
 
 
 @pytest.mark.parametrize("n", [15, 16, 17, 32])
@@ -68,10 +96,24 @@ def test_long_ids_fit_the_bandwidth_at_its_tightest(n):
     ],
     ids=str,
 )
-def test_known_sizes(graph, size):
-    found = balanced_separator(graph)
+@pytest.mark.parametrize("method", ["fast", "gather", "sequential"])
+def test_known_sizes(graph, size, method):
+    found = balanced_separator(graph, method=method)
     verify(graph, found)
     assert len(found.separator) == size
+
+
+@pytest.mark.parametrize("method", ["fast", "sequential"])
+def test_a_separator_made_of_several_small_cuts(method):
+    # Cutting the core takes many nodes, and no one or two of the six arms are large enough.
+    graph = nx.random_regular_graph(4, 60, seed=1)
+    for arm in range(6):
+        graph = nx.disjoint_union(graph, nx.cycle_graph(10))
+        graph.add_edge(10 * arm, len(graph) - 1)
+    sizes = [
+        len(balanced_separator(graph, method=method, seed=seed).separator) for seed in range(3)
+    ]
+    assert sorted(sizes)[1] == 3
 
 
 def test_a_real_network():
@@ -86,8 +128,8 @@ def test_pruning_a_hub_builds_the_components_anew():
     nx.add_path(graph, [0, *range(41, 100)])
 
     def protocol(node):
-        remainder = yield from without((yield from bfs_tree(node)), node.id in (0, 45, 90))
-        return (yield from prune(remainder, 76))
+        remainder = yield from remove((yield from bfs_tree(node)), node.id in (0, 45, 90))
+        return (yield from prune(remainder, 76)).is_removed
 
     assert [v for v, stays in congest.run(protocol, graph).outputs.items() if stays] == [45]
 
@@ -114,9 +156,23 @@ def test_the_cost_can_be_recounted_from_the_rounds():
         assert sum(getattr(phase, count) for phase in found.phases) == getattr(cost, count)
 
 
-def test_the_protocol_is_local_and_can_be_stepped():
+@pytest.mark.parametrize(
+    "params",
+    [
+        {},
+        {"search": "sweep"},
+        {"search": "segments", "k": 3},
+        {"method": "thesis", "k": 3},
+        {"method": "gather"},
+    ],
+    ids=str,
+)
+def test_every_distributed_method_is_local(params):
+    assert_local(separator_protocol, nx.ladder_graph(7), params=params)
+
+
+def test_the_protocol_can_be_stepped():
     graph = nx.circular_ladder_graph(6)
-    assert_local(separator_protocol, graph)
     simulation = congest.Simulation(separator_protocol, graph, seed=2)
     simulation.seek(60)
     assert simulation.state(0)["tree"].size == 12
@@ -127,6 +183,8 @@ def test_the_protocol_is_local_and_can_be_stepped():
 def test_other_bandwidths(bandwidth):
     graph = nx.grid_2d_graph(4, 6)
     verify(graph, balanced_separator(graph, bandwidth=bandwidth, search="segments", k=4))
+    verify(graph, balanced_separator(graph, bandwidth=bandwidth))
+    verify(graph, balanced_separator(graph, bandwidth=bandwidth, method="gather"))
 
 
 def test_directions_loops_and_parallel_edges_are_ignored():

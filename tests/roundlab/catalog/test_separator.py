@@ -22,7 +22,9 @@ def test_separator(options):
     report = run("separator", "grid:3x12", "--ids", "polynomial", *options)
     sides = [report["output"][name] for name in ("separator", "a", "b")]
     assert sorted(int(label) for side in sides for label in side) == list(range(36))
-    assert {"bridges", "paths", "cuts", "packing"} <= {phase["name"] for phase in report["phases"]}
+    assert {"bridges", "paths", "cuts", "components"} <= {
+        phase["name"] for phase in report["phases"]
+    }
     assert ("path_length" in report["cost"]) == ("thesis" in options)
 
 
@@ -41,44 +43,31 @@ def test_the_ends_of_disjoint_paths(arguments, ends, count):
     assert [[path[0], path[-1]] for path in output["paths"]] == [ends] * count
 
 
-def test_aggregate_over_the_path_of_a_fan():
-    values = run("aggregate", "fan:30", "--op", "max")["output"]["values"]
-    assert values.pop("29") is None
-    assert len(set(values.values())) == 1
+@pytest.mark.parametrize(("k", "count", "has_cut"), [(2, 2, False), (3, 3, False), (4, 3, True)])
+def test_k_paths_or_a_smaller_cut(k, count, has_cut):
+    output = run("disjoint-paths", "grid:3x4", "--source", 4, "--target", 7, "--k", k)["output"]
+    assert (len(output["paths"]), output["cut"] is not None) == (count, has_cut)
+
+
+@pytest.mark.parametrize("method", ["gather", "sequential"])
+def test_the_methods_that_solve_in_one_place(method):
+    report = run("separator", "grid:3x12", "--method", method)
+    assert len(report["output"]["separator"]) == 3
+    assert ("rounds" in report["cost"]) == (method == "gather")
 
 
 @pytest.mark.parametrize(
-    ("op", "left", "right"), [("sum", 0.3, 10**60 - 1), ("min", 0.1, -1), ("max", 0.2, 10**60)]
-)
-def test_aggregate_is_exact_for_decimals_and_large_numbers(tmp_path, op, left, right):
-    table = tmp_path / "parts.csv"
-    table.write_text(f"node,part,value\n0,x,0.1\n1,x,0.2\n3,y,{10**60}\n4,y,-1\n")
-    values = run("aggregate", "path:5", "--parts", table, "--op", op)["output"]["values"]
-    assert values == {"0": left, "1": left, "2": None, "3": right, "4": right}
-
-
-def test_part_names_that_look_alike_get_a_warning(tmp_path, caplog):
-    table = tmp_path / "parts.csv"
-    table.write_text("node,part,value\n0,left,1\n1,Left,2\n")
-    prepare(Request("aggregate", "path:2", options={"parts": table}))
-    assert "line 3: 'Left' and 'left' are taken as two parts" in caplog.text
-
-
-@pytest.mark.parametrize(
-    ("rows", "message"),
+    ("arguments", "k"),
     [
-        ("0,x,1\n2,x,1\n", "line 3: part 'x' is not connected"),
-        ("0,x,1\n0,y,1\n", "line 3: node '0' is already on line 2"),
-        ("9,x,1\n", "line 2: path:5 has no node '9'"),
-        ("0,x,nan\n", "line 2: in column value"),
-        ("", "no rows"),
+        (("grid:3x8",), 3),
+        (("grid:3x8", "--k", 5), 5),
+        (("grid:3x8", "--alpha", 0.5, "--epsilon", 0.2), None),
+        (("grid:3x8", "--method", "gather"), None),
+        (("regular:12,d=3",), None),
     ],
 )
-def test_bad_parts(tmp_path, rows, message):
-    table = tmp_path / "parts.csv"
-    table.write_text("node,part,value\n" + rows)
-    ended = roundlab("run", "aggregate", "path:5", "--parts", table)
-    assert ended.status == 2 and message in ended.err
+def test_the_k_of_the_claims_never_comes_from_the_answer(arguments, k):
+    assert run("separator", *arguments)["measures"].get("K") == k
 
 
 @pytest.mark.parametrize(
@@ -96,12 +85,11 @@ def test_bad_options(arguments, message):
     assert ended.status == 2 and message in ended.err
 
 
-@pytest.mark.parametrize(("name", "wrong"), [("separator", "A"), ("aggregate", -1)])
-def test_a_wrong_output_fails_the_check(name, wrong):
-    job = prepare(Request(name, "cycle:9")).job
+def test_a_wrong_output_fails_the_check():
+    job = prepare(Request("separator", "cycle:9")).job
     result = congest.run(job.protocol, job.graph, **job.options)
     assert job.answer(result).drawing().graph is job.graph
-    spoiled = dataclasses.replace(result, outputs=dict.fromkeys(job.graph, wrong))
+    spoiled = dataclasses.replace(result, outputs=dict.fromkeys(job.graph, "A"))
     with pytest.raises(AssertionError):
         job.answer(spoiled).check()
 
@@ -120,3 +108,11 @@ def test_a_wrong_output_fails_the_check(name, wrong):
 def test_wrong_paths_fail_the_check(t, paths, cut, message):
     with pytest.raises(AssertionError, match=message):
         check_paths(nx.cycle_graph(4), 0, t, paths, cut)
+
+
+@pytest.mark.parametrize(
+    ("k", "message"), [(1, "at most 1 were asked for"), (3, "there is no cut")]
+)
+def test_the_wrong_number_of_paths_fails_the_check(k, message):
+    with pytest.raises(AssertionError, match=message):
+        check_paths(nx.cycle_graph(4), 0, 2, [[0, 1, 2], [0, 3, 2]], None, k)

@@ -1,42 +1,43 @@
-"""What all nodes are told before a separator run."""
+"""The options of the separator and of the paths, and their checks."""
 
 from __future__ import annotations
 
 import math
 import numbers
 from fractions import Fraction
-from typing import NamedTuple
 
-from algorithms.separator.cut_search import SEARCHES
 from roundlab_core.errors import InputError
 
-METHODS = ("fast", "thesis")
+METHODS = ("fast", "thesis", "gather", "sequential")
+SEARCHES = ("auto", "sweep", "segments")
 
 
-class Rules(NamedTuple):
-    limit: int
-    """The most nodes that a side may have: ⌊(α + ε)·n⌋."""
-    fast: bool
-    path_search: str
-    cut_search: str
-
-
-def make_rules(
-    n: int, alpha: float, epsilon: float, k: int | None, method: str, search: str
-) -> Rules:
-    """Check the options, and raise InputError for the first that is wrong."""
+def check_options(k: int | None, method: str, search: str) -> None:
+    """Raise InputError for the first of the separator's options that is wrong."""
     check_choice("method", method, METHODS)
     check_choice("search", search, SEARCHES)
+    check_k(k)
     if k is None and method == "thesis":
         raise InputError("the method thesis needs k (--k), the separator size that it assumes")
-    if k is not None and (isinstance(k, bool) or not isinstance(k, numbers.Integral) or k < 1):
+
+
+def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
+    """Raise InputError unless the value is one of the choices."""
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}; choose from {', '.join(choices)}")
+
+
+def check_k(k: object) -> None:
+    """Raise InputError unless k is None or a whole number from 1 up."""
+    if k is not None and (isinstance(k, bool) or not isinstance(k, numbers.Integral) or int(k) < 1):
         raise InputError(f"k is {k!r}; give a whole number from 1 up")
-    fast = method == "fast"
-    return Rules(side_limit(n, alpha, epsilon), fast, search, search if fast else "sweep")
 
 
 def side_limit(n: int, alpha: float, epsilon: float) -> int:
-    """⌊(α + ε)·n⌋, reading 2/3 and 0.1 as the fractions that they stand for."""
+    """The most nodes that a side may have: ⌊(α + ε)·n⌋.
+
+    2/3 and 0.1 are read as the fractions that they stand for, so that rounding cannot lose a node.
+    """
     balance = Fraction()
     for name, value in (("alpha", alpha), ("epsilon", epsilon)):
         if not isinstance(value, numbers.Real) or not 0 <= float(value) < 1:
@@ -47,8 +48,3 @@ def side_limit(n: int, alpha: float, epsilon: float) -> int:
             f"alpha + epsilon is {float(balance):g}; it must be at least 2/3 and less than 1"
         )
     return math.floor(balance * n)
-
-
-def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(f"{name} is {value!r}; choose from {', '.join(choices)}")

@@ -1,0 +1,55 @@
+"""The outer loop of the thesis, run once for each attempt. The smallest separator is kept.
+
+Before: the BFS tree is built. After: every node knows whether it is in the separator Z.
+"""
+
+from __future__ import annotations
+
+import itertools
+
+from algorithms.separator import showing
+from algorithms.separator.fast.attempts import Attempt
+from algorithms.separator.fast.contraction import contract
+from algorithms.separator.fast.ends import far_ends
+from algorithms.separator.fast.pruning import prune
+from algorithms.separator.thesis.outer_loop import random_ends
+from algorithms.separator.thesis.remainder import Remainder, remove
+from congest import Protocol
+from congest.primitives import Tree
+
+
+def separate(tree: Tree, limit: int, k: int | None, search: str) -> Protocol[Remainder]:
+    """Find few nodes whose removal leaves no component of more than ``limit``."""
+    best: Remainder | None = None
+    attempt: Attempt | None = Attempt.first(tree.size, limit, k)
+    while attempt is not None:
+        found = yield from _make_attempt(tree, attempt, search)
+        if found is not None and (best is None or found.removed < best.removed):
+            best = found
+        attempt = attempt.next(None if best is None else best.removed)
+    assert best is not None
+    return best
+
+
+def _make_attempt(tree: Tree, attempt: Attempt, search: str) -> Protocol[Remainder | None]:
+    """What a separator leaves of the graph, or None if the attempt gave up."""
+    me = tree.node.id
+    remainder = Remainder.whole(tree)
+    for iteration in itertools.count(1):
+        region, removed = remainder.region.size, remainder.removed
+        if region <= attempt.limit:
+            break
+        if (goal := attempt.goal(iteration, removed)) is None:
+            return None
+        showing.section(tree, iteration, attempt.number)
+        flow = remainder.empty_flow()
+        if attempt.takes_far_ends(iteration):
+            ends = yield from far_ends(remainder, flow)
+        else:
+            ends = yield from random_ends(remainder)
+        cuts = yield from contract(flow, ends, region, goal, search)
+        chosen = attempt.choose(cuts, [me] if any(ends) else [], region, removed)
+        if chosen is None:
+            return None
+        remainder = yield from remove(tree, remainder.is_removed or me in chosen)
+    return (yield from prune(remainder, attempt.limit))
