@@ -161,12 +161,13 @@ _FAMILIES: list[Family] = [
     ),
     Family(
         "fan",
-        "fan:N",
+        "fan:N,parts=1",
         "A path 0…N−2, and node N−1 joined to all of it.",
         shapes.fan,
-        lambda n: (n, 2 * n - 3),
-        least=lambda: 2,
-        separator_size=lambda n: 2,
+        lambda n, parts: (n, 2 * n - 3),
+        least=lambda parts: 1 + (parts or 1),
+        parameters={"parts": Parameter(None)},
+        separator_size=lambda n, parts: 2,
     ),
     Family(
         "lollipop",

@@ -66,13 +66,13 @@ def complete(n: int) -> EdgeArrays:
     return from_pieces(n, (u, v), pos=_circle(n))
 
 
-def fan(n: int) -> EdgeArrays:
-    """Join node n−1 to all of the path 0…n−2, whose quarters are the parts."""
+def fan(n: int, *, parts: int | None) -> EdgeArrays:
+    """Join node n−1 to all of the path 0…n−2, which is cut into equal parts (by default one)."""
     rim = np.arange(n - 1)
     angles = np.linspace(np.pi, 0, n - 1)
     pos = np.append(np.cos(angles), 0), np.append(np.sin(angles), -0.2)
     return from_pieces(
-        n, chain(rim), (rim, n - 1), pos=pos, parts=np.array_split(rim, min(4, n - 1))
+        n, chain(rim), (rim, n - 1), pos=pos, parts=np.array_split(rim, parts or 1)
     )
 
 

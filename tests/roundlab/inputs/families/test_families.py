@@ -191,7 +191,8 @@ def test_a_bad_spec_is_explained(spec, cause):
 @pytest.mark.parametrize(
     ("name", "count", "outside", "diameter"),
     [
-        ("fan", 4, 1, 2),
+        ("fan", 1, 1, 2),
+        ("fan,parts=4", 4, 1, 2),
         ("rows", 8, 1, 16),
         ("leaves", 1, 100, 14),
         ("ktree", 14, 0, 8),
@@ -208,7 +209,7 @@ def test_a_family_comes_with_connected_parts(name, count, outside, diameter):
         assert loaded.parts == nx.get_node_attributes(loaded.graph, "part")
     assert (loaded.n, len(parts), loaded.n - len(loaded.parts)) == (200, count, outside)
     assert nx.diameter(loaded.graph) <= diameter
-    assert nx.is_planar(loaded.graph) == (name in ("fan", "rows", "leaves", "hubs"))
+    assert nx.is_planar(loaded.graph) == (name in ("fan", "fan,parts=4", "rows", "leaves", "hubs"))
 
 
 def has_balanced_separator(graph, size):
