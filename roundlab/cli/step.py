@@ -1,6 +1,6 @@
-"""``roundlab step``."""
+"""`roundlab step`."""
 
-from typing import TYPE_CHECKING
+from typing import Annotated
 
 import typer
 
@@ -11,17 +11,17 @@ from roundlab.cli.options import (
     LargestComponentFlag,
     ParamFlag,
     SeedFlag,
+    TimeoutFlag,
     parse_params,
+    require_seconds,
     with_flags,
 )
 from roundlab.cli.progress import progress
 from roundlab.inputs.options import ReadOptions
 from roundlab.jobs import CongestJob, PramJob
-from roundlab.runner import Prepared, Request, prepare
+from roundlab.runner import Request, prepare
+from roundlab.text import printable
 from roundlab_core.errors import InputError
-
-if TYPE_CHECKING:
-    from roundlab.stepper.session import Session
 
 
 @with_flags
@@ -32,17 +32,19 @@ def command(
     seed: SeedFlag = 0,
     param: ParamFlag = None,
     largest_component: LargestComponentFlag = False,
+    timeout: TimeoutFlag = None,
     options: dict[str, str],
     runtime: dict[str, str],
     reading: ReadOptions,
 ) -> None:
     """Step through a run, forwards and backwards.
 
-    Commands are read from the terminal or a pipe: next, back, goto, phase, node, edge, watch,
+    Commands are read from the terminal or a pipe: next, back, jump, node, print, watch, break,
     continue and more. `help` lists them.
     """
-    from roundlab.stepper.terminal import converse
+    from roundlab.stepper import interact, open_session
 
+    require_seconds(timeout)
     if input == "-":
         raise InputError("step reads its commands from standard input, so INPUT must be a file")
     params = parse_params(param)
@@ -51,25 +53,16 @@ def command(
         prepared = prepare(request)
     for note in prepared.instance.notes:
         complain(note)
-    session = _session(prepared)
+    if not isinstance(prepared.job, CongestJob | PramJob):
+        raise InputError(
+            f"{prepared.title} has no rounds or steps to stop at; "
+            "only protocols on the actor engine and PRAM programs have"
+        )
+    session = open_session(prepared.job, lambda error: explain(error)[1], timeout)
     print(f"{prepared.title} (n = {prepared.instance.n:,}, seed {seed})")
-    if not converse(session, complain):
+    if told := "; ".join(f"{name} = {value}" for name, value in prepared.told.items()):
+        print(printable(f"told for free: {told}"))
+    if not interact(session, complain):
         raise typer.Exit(BAD_INPUT)
     if session.found_fault:
         raise typer.Exit(FAULT)
-
-
-def _session(prepared: Prepared) -> "Session":
-    job = prepared.job
-    if isinstance(job, CongestJob):
-        from roundlab.stepper.congest_session import CongestSession
-
-        return CongestSession(job, lambda error: explain(error)[1])
-    if isinstance(job, PramJob):
-        from roundlab.stepper.pram_session import PramSession
-
-        return PramSession(job, lambda error: explain(error)[1])
-    raise InputError(
-        f"{prepared.title} has no rounds or steps to stop at; "
-        "only protocols on the actor engine and PRAM programs have"
-    )

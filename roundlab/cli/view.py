@@ -42,6 +42,7 @@ def command(
     max_size: Annotated[float, _part("--max-size", "MB", "The largest page, 25 by default.")] = 25,
 ) -> None:
     """Turn a trace into one web page, which needs no server or network."""
+    from roundlab.drawing.files import FORMATS, format_of
     from roundlab.traces import Selection
     from roundlab.viewer.page import Page, build
 
@@ -50,6 +51,9 @@ def command(
         output = re.sub(r"(?i)(\.jsonl?)?(\.gz)?$", "", trace, count=1) + ".html"
     if os.path.exists(output) and os.path.exists(trace) and os.path.samefile(output, trace):
         raise InputError(f"{printable(output)}: the page would replace the trace itself")
+    if format_of(output) in FORMATS:
+        figure = shlex.join(["roundlab", "draw", trace, "-o", output])
+        raise InputError(f"view writes a web page; for a figure, use: {printable(figure)}")
     require_writable(output)
     with progress("reading") as line:
         title, html = build(

@@ -1,5 +1,11 @@
-"""An answer as a picture."""
+"""Figures: of a run from its trace, and of an answer.
 
-from roundlab.drawing.figure import check_plot_path, draw
+The drawing modules make a `Picture` out of a few shapes, and `files` writes it in any format.
+`overview` and `layout` choose colours and positions, for the viewer too.
+"""
 
-__all__ = ["check_plot_path", "draw"]
+from roundlab.drawing.plots import check_plot_path, plot_answer
+
+draw = plot_answer
+
+__all__ = ["check_plot_path", "draw", "plot_answer"]

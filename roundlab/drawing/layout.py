@@ -17,6 +17,12 @@ _LARGEST_REFINED = 1500
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
+def positions(given: Sequence[Sequence[float] | None], edges: Edges) -> Points:
+    """The graph's own coordinates if it has enough of them, or else an automatic layout."""
+    own = completed(given, edges)
+    return automatic_layout(len(given), edges) if own is None else own
+
+
 def completed(given: Sequence[Sequence[float] | None], edges: Edges) -> Points | None:
     """A graph's own coordinates, with the missing ones near their neighbours.
 
@@ -64,11 +70,13 @@ def _connected(graph: Any) -> Points:
     for _ in range(min(n, _PIVOTS)):
         rows.append(shortest_path(graph, unweighted=True, indices=int(nearest.argmax())))
         nearest = np.minimum(nearest, rows[-1])
+    # Double centring turns squared distances into inner products, whose main axes are the layout.
     centred = np.square(rows).T
     centred -= centred.mean(axis=0)
     centred -= centred.mean(axis=1, keepdims=True)
     points = centred @ np.linalg.eigh(centred.T @ centred)[1][:, [-1, -2]]
     points *= np.max(rows) / (np.ptp(points, axis=0).max() or 1)
+    # Nodes with the same neighbours get the same point, and a little noise lets them part.
     points += np.random.default_rng(0).normal(0, 0.05 if n <= _LARGEST_REFINED else 0.2, (n, 2))
     if n <= _LARGEST_REFINED:
         points = _stress_majorization(points, shortest_path(graph, unweighted=True))
@@ -77,6 +85,7 @@ def _connected(graph: Any) -> Points:
 
 
 def _stress_majorization(points: Points, distances: Points) -> Points:
+    """Move each node, again and again, to where all others would like it, near ones most."""
     n = len(points)
     np.fill_diagonal(distances, np.inf)
     pull = (1 / distances).astype(np.float32)

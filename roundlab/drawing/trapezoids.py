@@ -1,50 +1,49 @@
-"""Marks on a trapezoid diagram."""
+"""A trapezoid diagram with marks on it."""
 
 from __future__ import annotations
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from collections.abc import Collection, Mapping, Sequence
 
-from roundlab.drawing.style import ACCENT, INK, MOST_VECTORS, PALETTE, add_legend
-from roundlab.jobs import TrapezoidDrawing
+import numpy as np
+
+from roundlab.drawing.picture import FreeSpace, Lines, Picture, Polygons, Text, text_width
+from roundlab.drawing.style import INK, MUTED, WHITE, mix
 from roundlab.text import shortened
 
-_MOST_LABELS = 25
+_RIM, _SIDE, _HEIGHT = 18, 8, 130
+_MOST_LABELS = 40
 
 
-def draw_trapezoids(figure: Figure, axes: Axes, drawing: TrapezoidDrawing) -> None:
-    """[a, b] lies on the upper line and [c, d] on the lower."""
-    figure.set_size_inches(11, 4)
-    corners = np.array(drawing.corners, float).reshape(-1, 4)
-    n, hinges = len(corners), set(drawing.marked)
-    marked = np.array([label in hinges for label in drawing.labels], bool)
-    outlines = np.stack([corners[:, [0, 1, 3, 2]], np.tile([1, 1, 0, 0], (n, 1))], axis=-1)
-    thickness = float(np.clip(40 / max(n, 1), 0.15, 1.2))
-    legend = []
-    for chosen, colour, name in (
-        (~marked, PALETTE[0], "others"),
-        (marked, ACCENT, "hinge vertices"),
-    ):
-        fill = to_rgba(colour, 0.3 if colour == ACCENT else 0.1)
-        shapes = PolyCollection(list(outlines[chosen]), fc=fill, ec=colour, lw=thickness)
-        shapes.set(rasterized=n > MOST_VECTORS)
-        axes.add_collection(shapes)
-        legend.append((Patch(fc=fill, ec=colour), f"{name} ({chosen.sum():,})"))
-    for y in (0.0, 1.0):
-        axes.axhline(y, color=INK, lw=1)
-    named = np.arange(n) if n <= _MOST_LABELS else np.flatnonzero(marked)
-    for i in named.tolist() if len(named) <= _MOST_LABELS else ():
-        font = {"color": ACCENT, "weight": "bold"} if marked[i] else {"color": INK}
-        ends = corners[i] if n <= _MOST_LABELS else corners[i].reshape(2, 2).mean(axis=1)
-        for x, y in zip(ends, np.repeat([1.04, -0.05], len(ends) // 2), strict=True):
-            axes.text(
-                x, y, shortened(drawing.labels[i], 16), font, ha="center", va="center", size=8
-            )
-    add_legend(figure, legend[::-1])
-    axes.margins(0.02)
-    axes.autoscale_view()
-    axes.set_ylim(-0.15, 1.15)
+def trapezoid_picture(
+    corners: Sequence[Sequence[float]],
+    labels: Sequence[str],
+    width: float,
+    fills: Mapping[int, str],
+    outlines: Mapping[str, Collection[int]] | None = None,
+) -> Picture:
+    """Draw [a, b] on the upper line and [c, d] on the lower.
+
+    `fills` has the colour of each marked row, and `outlines` the rows to outline in each colour.
+    """
+    picture, n = Picture(width, _HEIGHT), len(corners)
+    given = np.array(corners, float).reshape(-1, 4)
+    xs = _SIDE + (given - given.min()) / (np.ptp(given) or 1) * (width - 2 * _SIDE) if n else given
+    top, bottom = _RIM, _HEIGHT - _RIM
+    paths = np.stack([xs[:, [0, 1, 3, 2]], np.tile([top, top, bottom, bottom], (n, 1))], axis=-1)
+    line = float(np.clip(25 / max(n, 1), 0.15, 0.7))
+    plain = [row for row in range(n) if row not in fills]
+    picture.add(Polygons(paths[plain], MUTED, mix(MUTED, WHITE, 0.25), line, opacity=0.07))
+    for colour in dict.fromkeys(fills.values()):
+        rows = [row for row, fill in fills.items() if fill == colour]
+        picture.add(Polygons(paths[rows], colour, colour, 1.6 * line, opacity=0.4))
+    for colour, outlined in (outlines or {}).items():
+        picture.add(Polygons(paths[sorted(outlined)], None, colour, 2 * line))
+    picture.add(Lines([[(0, y), (width, y)] for y in (top, bottom)], INK))
+
+    space = FreeSpace()
+    for row in [*list(fills)[:_MOST_LABELS], *(plain if n <= _MOST_LABELS else ())]:
+        text, marked = shortened(labels[row], 16), row in fills
+        for x, y in zip(xs[row], (top - 8, top - 8, bottom + 9, bottom + 9), strict=True):
+            if space.claim(x, y, text_width(text, 8, bold=marked) + 1, 8):
+                picture.add(Text(x, y, text, 8, fills.get(row, MUTED), bold=marked))
+    return picture

@@ -3,91 +3,138 @@
 from __future__ import annotations
 
 import re
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import pram
 from roundlab.jobs import Answer, PramJob
-from roundlab.stepper.session import (
+from roundlab.stepper.commands import whole_number
+from roundlab.stepper.expressions import Expression, Scope, Unset
+from roundlab.stepper.printing import (
     MOST_ROWS,
-    UNSET,
     WHOLE_VALUE,
-    Session,
+    caption_lines,
     counted,
+    facts_text,
     indented,
-    nothing_after,
     stack_lines,
-    whole_number,
 )
+from roundlab.stepper.session import Session
 from roundlab.text import listing, printable
+from roundlab.traces.memory import cell_name
 from roundlab.traces.source import short_path
-from roundlab.traces.values import text_of
 from roundlab_core.errors import InputError
 
-_CELLS = re.compile(r"(.+?)\[(\d{1,18})(?::(\d{1,18}))?\]")
+_PART_OF_ARRAY = re.compile(r"(.+?)((?:\[[\d\s:,]+\])+)")
 
 
 class PramSession(Session):
+    """A session on a PRAM. Its holders of variables are the program and its processors."""
+
     clock = "step"
-    commands = (
-        "next", "back", "goto", "phase", "continue", "memory", "processor", "accesses", "print",
-        "watch", "unwatch", "cost", "help", "quit",
-    )  # fmt: skip
-    aliases = Session.aliases | {"node": "processor", "array": "memory", "cell": "memory"}
     simulation: pram.Simulation
 
-    def __init__(self, job: PramJob, explain: Callable[[Exception], str]) -> None:
-        super().__init__(pram.Simulation(job.program, **job.options), explain)
+    def __init__(
+        self, job: PramJob, explain: Callable[[Exception], str], timeout: float | None
+    ) -> None:
+        super().__init__(None, explain, timeout)
         self._job = job
 
     @property
     def now(self) -> int:
+        """The steps completed."""
         return self.simulation.steps
 
+    def begin(self) -> None:
+        """Let the host run up to the first step."""
+        self.simulation = pram.Simulation(self._job.program, **self._job.options)
+
     def advance(self) -> None:
+        """Complete the next operation."""
         self.simulation.step()
 
     def go_on(self, count: int) -> None:
-        """With too few processors an operation takes several steps, and is never split."""
+        """Go forwards. With too few processors an operation takes several steps, never split."""
         goal = self.now + count
         while self.now < goal and not self.simulation.finished:
             self.advance()
 
     def phase(self) -> str:
+        """The phase of the step just completed."""
         record = self.simulation.record
         return record.phase if record else ""
 
     def answer(self) -> Answer:
+        """The answer of the finished run."""
         return self._job.answer(self.simulation.machine, self.simulation.run().output)
 
+    def interrupted(self, interrupt: BaseException) -> Iterator[str]:
+        """Go back a step, since the host may hang on its way from the last one to the next."""
+        if self.simulation is None:  # It hung before the first, so there is nowhere to stand.
+            raise interrupt
+        self.go_to(max(0, self.now - 1))
+        return iter(())
+
     def target(self, text: str) -> int:
+        """The number of a processor."""
         return whole_number(text, "a processor")
 
-    def values(self, name: str, target: int | None, *, moved: bool) -> Mapping[str, str]:
-        if target is None and (cells := self._cells(name)) is not None:
-            return {"memory": _row_of(cells, WHOLE_VALUE)}
-        state = self.simulation.state(target)
-        text = text_of(state[name], WHOLE_VALUE) if name in state else UNSET
-        return {"the program" if target is None else f"processor {target}": text}
+    def scopes(self, target: int | None, *, moved: bool) -> Mapping[str, Scope]:
+        """The arrays come first, then the program's variables, then its facts."""
+        state, facts = self.simulation.state(target), self._facts()
+        known = {"step": self.now, "phase": self.phase(), "shown": facts}
+        layers: list[Any] = [self.simulation.memory if target is None else {}, state, facts, known]
+        return {"the program" if target is None else f"processor {target}": ChainMap(*layers)}
 
-    def _cells(self, text: str) -> list[int | None] | None:
-        """The cells that `a`, `a[3]` or `a[3:8]` means, if there is such an array."""
-        memory, part = self.simulation.memory, _CELLS.fullmatch(text)
+    def shown(self, *, moved: bool) -> Mapping[tuple[int | None, str], Any]:
+        """All facts of a PRAM program are the run's."""
+        return {(None, name): value for name, value in self._facts().items()}
+
+    def _facts(self) -> Mapping[str, Any]:
+        """Those that stood during the step just completed; at the start and the end, the latest."""
+        record = self.simulation.record
+        if record is None or self.simulation.finished:
+            return self.simulation.state().shown
+        return record.shown
+
+    def values(self, name: str, target: int | None, *, moved: bool) -> Mapping[str, str]:
+        """Cells of an array, whose name need not be a Python name, or else any expression."""
+        if target is None and (cells := self._cells(name)) is not None:
+            return {"memory": _cells_text(cells, WHOLE_VALUE)}
+        return super().values(name, target, moved=moved)
+
+    def _cells(self, text: str) -> list[Any] | None:
+        """The cells that `a`, `a[3]`, `a[3:8]` or `a[1, 2]` means, if there is such an array."""
+        memory, part = self.simulation.memory, _PART_OF_ARRAY.fullmatch(text)
         if text in list(memory):
             return memory[text]
         if part is None or part[1] not in list(memory):
             return None
-        return memory[part[1]][int(part[2]) : int(part[3] or int(part[2]) + 1)] or None
+        try:
+            cells = Expression(f"array{part[2]}").value({"array": memory[part[1]]})
+        except Unset:
+            return None
+        return (cells or None) if isinstance(cells, list) else [cells]
 
     def report(self) -> Iterator[str]:
+        """The step's caption, its source line and the first of its accesses."""
         record = self.simulation.record
         if record is None:
             yield "step 0: the start"
+            yield from caption_lines(self._facts())
             return
         heading = f"step {self.now:,}" + (f" [{record.phase}]" if record.phase else "")
-        verb = {"compute": f"compute {record.operation}", "wait": "wait for a loop to end"}
-        action = verb.get(record.kind, f"{record.kind} {record.array}")
+        if record.branch:
+            branch = ".".join(map(str, record.branch))
+            heading += f" (branch {branch}, parallel time {record.time:,})"
+        elif record.time != record.number:
+            heading += f" (parallel time {record.time:,})"
+        actions = {"compute": f"compute {record.operation}", "wait": "wait for a loop to end"}
+        action = actions.get(record.kind, f"{record.kind} {record.array}")
         slow = f", in {record.duration:,} steps" if record.duration > 1 else ""
         yield f"{heading}: {action}, {counted(len(record.processors), 'processor')}{slow}"
+        yield from caption_lines(self._facts())
         location = record.location
         yield f"  {short_path(location.file)}:{location.line}: {location.text}".rstrip(": ")
         yield from self._accesses(record, MOST_ROWS)
@@ -95,47 +142,64 @@ class PramSession(Session):
     def _accesses(self, record: pram.StepRecord, most: int) -> Iterator[str]:
         rows = []
         for i, value in enumerate(record.values[:most]):
-            verb = {"read": "reads", "write": "writes"}.get(record.kind)
-            what = f"{verb} {record.array}[{record.cells[i]}] =" if verb else "gets"
-            rows.append((f"P{record.processors[i]}", f"{what} {value}"))
+            if record.kind in ("read", "write"):
+                cell = cell_name(str(record.array), int(record.cells[i]), record.shape)
+                rows.append((f"P{record.processors[i]}", f"{record.kind}s {cell} = {value}"))
+            else:
+                rows.append((f"P{record.processors[i]}", f"gets {value}"))
         yield from indented(rows, most)
         if len(record.values) > most:
             yield f"  … and {len(record.values) - most:,} more; `accesses` shows all"
 
     def do_accesses(self, rest: str) -> Iterator[str]:
-        """accesses
-        show what every processor did in this step"""
-        nothing_after(rest, "accesses")
+        """Show what every processor did in this step."""
         record = self.simulation.record
         return self._accesses(record, len(record.values)) if record else iter(["none yet"])
 
     def do_memory(self, name: str) -> Iterator[str]:
-        """memory [ARRAY]
-        show the arrays, or one, or some cells, as in a[10:20]"""
+        """Show the arrays, or one, or some of its cells."""
         memory = self.simulation.memory
         if not name:
             rows = [
-                (key, counted(len(cells), "cell"), _row_of(cells, 70))
-                for key, cells in memory.items()
+                (key, _size_text(cells), _cells_text(cells, 70)) for key, cells in memory.items()
             ]
-            return indented(rows, most=200) if rows else iter(["there are no arrays"])
-        if (cells := self._cells(name)) is None:
+            yield from indented(rows, most=200) if rows else ["there are no arrays"]
+        elif (cells := self._cells(name)) is None:
             raise InputError(f"memory has no {printable(name)}; its arrays are: {listing(memory)}")
-        return iter([f"{name}: {_row_of(cells, WHOLE_VALUE)}"])
+        elif _is_matrix(cells):
+            yield f"{name}:"
+            yield from indented([["·" if c is None else c for c in row] for row in cells], most=200)
+        else:
+            yield f"{name}: {_cells_text(cells, WHOLE_VALUE)}"
 
     def do_processor(self, text: str) -> Iterator[str]:
-        """processor [N]
-        show the program's variables, or one processor's share of them"""
+        """Show the program's variables, or one processor's share of them."""
         number = self.target(text) if text else None
         state = self.simulation.state(number)
         if number is None:
             yield f"the program: {state.status}, {counted(len(state.active), 'processor')} active"
         else:
             yield f"processor {number}: {'active' if number in state.active else 'idle'}"
+        if facts := facts_text(self._facts()):
+            yield f"  shows {facts}"
         yield from stack_lines(state.frames)
 
 
-def _row_of(cells: list[int | None], room: int) -> str:
-    """Cells with a dot for each that was never written."""
-    text = " ".join("·" if cell is None else str(cell) for cell in cells[: room // 2 + 1])
+def _is_matrix(cells: list[Any]) -> bool:
+    return bool(cells) and isinstance(cells[0], list)
+
+
+def _size_text(cells: list[Any]) -> str:
+    if _is_matrix(cells):
+        return f"{len(cells):,} × {len(cells[0]):,} cells"
+    return counted(len(cells), "cell")
+
+
+def _cells_text(cells: list[Any], room: int) -> str:
+    """Cells on one line, with a dot for each that was never written and a bar between rows."""
+    first = cells[: room // 2 + 1]
+    if _is_matrix(cells):
+        text = " | ".join(_cells_text(row, room) for row in first)
+    else:
+        text = " ".join("·" if cell is None else str(cell) for cell in first)
     return text if len(text) <= room else text[:room].rpartition(" ")[0] + " …"

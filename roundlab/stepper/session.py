@@ -1,51 +1,57 @@
-"""The commands of the stepper, which are the same on both machines."""
+"""What the stepper's commands do, as far as that is the same on both machines."""
 
 from __future__ import annotations
 
-import difflib
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, ClassVar, NamedTuple
 
 from roundlab.jobs import Answer
-from roundlab.text import listing, printable, table
+from roundlab.stepper.commands import commands_for, parse, whole_number
+from roundlab.stepper.expressions import Expression, Scope, Unset
+from roundlab.stepper.printing import WHOLE_VALUE, counted, indented
+from roundlab.text import listing, printable
+from roundlab.traces.facts import fact_text
 from roundlab.traces.selection import Selection
-from roundlab.traces.source import short_path
 from roundlab.traces.values import text_of
 from roundlab_core.errors import InputError
+from roundlab_core.timeouts import INTERRUPTS, Timeout, time_limit
 
-MOST_ROWS = 12
-WHOLE_VALUE = 20_000
-"""The room for a value that is asked for by name."""
 UNSET = "(unset)"
+
+# An expression ends at the first space outside brackets. What follows names a node or processor.
+_EXPRESSION_AND_TARGET = re.compile(r"((?:\[[^\]]*\]|\([^)]*\)|\S)+)\s*(.*)")
+
+
+class Watch(NamedTuple):
+    """An expression at one node or processor, or at all if `target` is None."""
+
+    name: str
+    target: int | None
 
 
 class Session:
-    """A simulation and what is being watched in it. Each `do_` method is a command.
-
-    The first line of its docstring is its usage, and the second its help.
-    """
+    """A simulation, and what is being watched in it. Each `do_` method is a command."""
 
     clock: ClassVar[str]
     """`round` or `step`."""
-    commands: ClassVar[tuple[str, ...]]
-    aliases: ClassVar[dict[str, str]] = {
-        "n": "next", "step": "next", "s": "next", "b": "back", "g": "goto", "go": "goto",
-        "seek": "goto", "p": "phase", "c": "continue", "run": "continue", "w": "watch",
-        "h": "help", "?": "help", "q": "quit", "exit": "quit",
-    }  # fmt: skip
 
-    def __init__(self, simulation: Any, explain: Callable[[Exception], str]) -> None:
+    def __init__(
+        self, simulation: Any, explain: Callable[[Exception], str], timeout: float | None
+    ) -> None:
         self.simulation = simulation
+        self.commands = commands_for(self.clock)
         self.found_fault = self.over = False
-        self._explain = explain
-        self._watches: dict[str, tuple[str, Any]] = {}
+        self._explain, self._timeout = explain, timeout
+        self._watches: dict[str, Watch] = {}
+        self._breaks: dict[str, Expression] = {}
         self._answer: list[str] | None = None
 
     # What a machine provides
 
     @property
     def now(self) -> int:
+        """The rounds or steps completed."""
         raise NotImplementedError
 
     def advance(self) -> None:
@@ -60,67 +66,95 @@ class Session:
         """What the round or step just completed did."""
         raise NotImplementedError
 
-    def target(self, text: str) -> Any:
+    def target(self, text: str) -> int:
         """The node or processor that a text names."""
         raise NotImplementedError
 
-    def values(self, name: str, target: Any, *, moved: bool) -> Mapping[str, str]:
-        """A variable by its holder. With `moved`, those that did not just run may be left out."""
+    def scopes(self, target: int | None, *, moved: bool) -> Mapping[str, Scope]:
+        """The names of each holder. With `moved`, those that did not just run may be left out."""
+        raise NotImplementedError
+
+    def shown(self, *, moved: bool) -> Mapping[tuple[int | None, str], Any]:
+        """The facts, by holder and name. The run's own have the holder None."""
+        raise NotImplementedError
+
+    def interrupted(self, interrupt: BaseException) -> Iterator[str]:
+        """Make the simulation usable after a timeout or Ctrl-C, and say where it had stopped."""
         raise NotImplementedError
 
     def answer(self) -> Answer:
+        """The answer of the finished run."""
         raise NotImplementedError
 
+    def begin(self) -> None:
+        """Run up to the first round or step."""
+        self.simulation.seek(0)
+
     def run(self) -> None:
+        """Go to the end."""
         self.simulation.run()
 
     def go_to(self, time: int) -> None:
+        """Go to the end of a round or step, in either direction."""
         self.simulation.seek(time)
 
     def go_on(self, count: int) -> None:
+        """Go forwards by some rounds or steps."""
         self.go_to(self.now + count)
 
-    def go_back(self, count: int) -> None:
-        self.go_to(max(0, self.now - count))
+    def values(self, name: str, target: int | None, *, moved: bool) -> Mapping[str, str]:
+        """The text of an expression for each holder, or `UNSET`."""
+        expression, texts = Expression(name), {}
+        for holder, scope in self.scopes(target, moved=moved).items():
+            try:
+                texts[holder] = text_of(expression.value(scope), WHOLE_VALUE)
+            except Unset:
+                texts[holder] = UNSET
+        return texts
 
     # Running a line
 
+    def start(self) -> Iterator[str]:
+        """Go to the start. It prints only if the code hangs before it gets there."""
+        try:
+            with time_limit(self._timeout):
+                self.begin()
+        except INTERRUPTS as interrupt:
+            yield from map(printable, self._stopped_by(interrupt))
+
     def execute(self, line: str) -> Iterator[str]:
         """The lines that a command prints. Raises InputError if it is not understood."""
-        line = re.sub(
-            r"^(?:go to|goto|go)\s+(?:to\s+)?(?:round\s+|step\s+)?", "goto ", line.strip()
-        )
-        line = re.sub(r"^next[ -]phase\b", "phase", re.sub(r"^show\s+(?=\S)", "", line))
-        word, _, rest = " ".join(line.split(None, 1)).partition(" ")
-        name = self.aliases.get(word, word)
-        if name not in self.commands:
-            close = difflib.get_close_matches(word, self.commands, n=1)
-            hint = f"did you mean {close[0]}?" if close else "`help` lists them"
-            raise InputError(f"there is no command '{printable(word)}'; {hint}")
-        yield from map(printable, getattr(self, f"do_{name}")(rest))
+        command, rest = parse(line, self.commands)
+        yield from map(printable, getattr(self, f"do_{command.name}")(rest))
 
     def _moving(self, move: Callable[[], object]) -> Iterator[str]:
+        """Make a move, and report where it ended."""
         before = {key: self.values(*watch, moved=False) for key, watch in self._watches.items()}
-        failure = None
+        trouble: list[str] = []
         try:
-            move()
+            with time_limit(self._timeout):
+                move()
         except InputError:
             raise
-        except KeyboardInterrupt:
-            yield "interrupted"
-            self.go_back(1)  # The last one may be half done.
+        except INTERRUPTS as interrupt:
+            trouble = self._stopped_by(interrupt)
         except Exception as error:
-            failure = error
-        yield from self.report()
-        for key, (name, target) in self._watches.items():
-            yield from _changes(name, before[key], self.values(name, target, moved=False))
-        if failure is not None:
             self.found_fault = True
-            yield from self._explain(failure).rstrip().split("\n")
+            trouble = self._explain(error).rstrip().split("\n")
+        yield from self.report()
+        for key, watch in self._watches.items():
+            yield from _changes(watch.name, before[key], self.values(*watch, moved=False))
+        if trouble:
+            yield from trouble
         elif self.simulation.failure is not None:
             yield f"the next {self.clock} fails; `next` shows why"
         elif self.simulation.finished:
             yield from self._ending()
+
+    def _stopped_by(self, interrupt: BaseException) -> list[str]:
+        self.found_fault |= isinstance(interrupt, Timeout)
+        details = list(self.interrupted(interrupt))  # This may add the note.
+        return [str(interrupt) or "interrupted", *getattr(interrupt, "__notes__", ()), *details]
 
     def _ending(self) -> list[str]:
         if self._answer is None:
@@ -133,84 +167,152 @@ class Session:
                 except AssertionError as error:
                     self.found_fault = True
                     rows.append(("check", f"FAILED: {error}"))
-            self._answer = [f"finished after {counted(self.now, self.clock)}", *indented(rows)]
+            length = self.simulation.cost.as_dict()[f"{self.clock}s"]
+            self._answer = [f"finished after {counted(length, self.clock)}", *indented(rows)]
         return self._answer
 
-    def _until(self, condition: Callable[[], object]) -> bool:
+    def _until(self, condition: Callable[[], object], *, skip_silent: bool = True) -> bool:
         while not self.simulation.finished:
-            self.advance()
+            if skip_silent:
+                self.advance()
+            else:
+                self.go_on(1)
             if condition():
                 return True
         return False
 
-    # The commands
+    # Commands that move
 
     def do_next(self, count: str) -> Iterator[str]:
-        """next [N]
-        go forwards; an empty line repeats the last move"""
+        """Go forwards."""
         number = whole_number(count or "1", "next")
         return self._moving(lambda: self.go_on(number))
 
     def do_back(self, count: str) -> Iterator[str]:
-        """back [N]
-        go backwards"""
+        """Go backwards."""
         number = whole_number(count or "1", "back")
-        return self._moving(lambda: self.go_back(number))
+        return self._moving(lambda: self.go_to(max(0, self.now - number)))
 
     def do_goto(self, time: str) -> Iterator[str]:
-        """goto N
-        go to the end of {clock} N; 0 is the start"""
+        """Go to a round or step."""
         number = whole_number(time, "goto")
         return self._moving(lambda: self.go_to(number))
 
+    def do_jump(self, rest: str) -> Iterator[str]:
+        """Run to the next caption or, where there is none, to the next change of any fact."""
+        known = {key: fact_text(value) for key, value in self.shown(moved=False).items()}
+        caption = None, "caption"
+
+        def has_news() -> bool:
+            facts = self.shown(moved=True)
+            if caption in known:
+                facts = {caption: facts.get(caption)}
+            return any(fact_text(value) != known.get(key, "None") for key, value in facts.items())
+
+        return self._moving(lambda: self._until(has_news))
+
     def do_phase(self, name: str) -> Iterator[str]:
-        """phase [NAME]
-        run until the next phase begins, or the one with this name"""
-        wanted, last = Selection.of(phases=name or None), [self.phase()]
+        """Run until a phase begins. If none with this name does, stay put."""
+        wanted, start, current = Selection.of(phases=name or None), self.now, self.phase()
+        missing = False
 
-        def begun() -> bool:
-            previous, last[0] = last[0], self.phase() or last[0]
+        def has_begun() -> bool:
+            nonlocal current
+            previous, current = current, self.phase() or current
             if name:
-                return wanted.has_phase(last[0]) and not wanted.has_phase(previous)
-            return last[0] != previous
+                return wanted.has_phase(current) and not wanted.has_phase(previous)
+            return current != previous
 
-        found: list[bool] = []
-        yield from self._moving(lambda: found.append(self._until(begun)))
-        if found == [False]:
-            yield f"no phase called {name} began on the way" if name else "no other phase began"
+        def search() -> None:
+            nonlocal missing
+            try:
+                missing = not self._until(has_begun)
+            except Exception:
+                if not (name and self._is_set(name)):
+                    raise
+                missing = True  # The user wanted a variable, and not to run into an error.
+            if missing and name:
+                self.go_to(start)
+
+        lines = list(self._moving(search))
+        if missing and name:
+            yield f"no phase called {name} is to come, so this is still {self.clock} {self.now:,}"
+            yield f"to see a variable, type `print {name}`"
+        else:
+            yield from lines
+            yield from ["no other phase began"] if missing else []
+
+    def _is_set(self, name: str) -> bool:
+        return any(name in scope for scope in self.scopes(None, moved=False).values())
 
     def do_continue(self, rest: str) -> Iterator[str]:
-        """continue
-        run until a watched variable changes, or to the end"""
-        nothing_after(rest, "continue")
-        if not self._watches:
-            return self._moving(self.run)
-        watches = self._watches.values()
-        known = [(watch, self.values(*watch, moved=False)) for watch in watches]
+        """Run until a watched value changes or a condition becomes true, or to the end."""
+        if not self._watches and not self._breaks:
+            yield from self._moving(self.run)
+            return
+        known = {watch: self.values(*watch, moved=False) for watch in self._watches.values()}
+        names = {name for condition in self._breaks.values() for name in condition.names}
+        # These change for a node while it sleeps, so all must be asked, and in every round.
+        everywhere = not names.isdisjoint([self.clock, "caption", "section"])
+        holding = self._conditions(moved=False)
+        hits: dict[str, list[str]] = {}
 
-        def changed() -> bool:
-            return any(
+        def must_stop() -> bool:
+            for (text, holder), holds in self._conditions(moved=not everywhere).items():
+                if holds and not holding.get((text, holder)):
+                    hits.setdefault(text, []).append(holder)
+                holding[text, holder] = holds
+            return bool(hits) or any(
                 before.get(holder, UNSET) != text
-                for watch, before in known
+                for watch, before in known.items()
                 for holder, text in self.values(*watch, moved=True).items()
             )
 
-        return self._moving(lambda: self._until(changed))
+        yield from self._moving(lambda: self._until(must_stop, skip_silent=self.clock not in names))
+        yield from (f"break: {text} at {listing(holders, 6)}" for text, holders in hits.items())
+
+    def _conditions(self, *, moved: bool) -> dict[tuple[str, str], bool]:
+        """Whether each condition holds, by its text and its holder."""
+        scopes = self.scopes(None, moved=moved) if self._breaks else {}
+        return {
+            (text, holder): condition.holds(scope)
+            for text, condition in self._breaks.items()
+            for holder, scope in scopes.items()
+        }
+
+    # Commands that stay
+
+    def do_break(self, rest: str) -> Iterator[str]:
+        """Add a condition to stop at."""
+        text = re.sub(r"^(if|when)\s+", "", rest)
+        if not text:
+            yield f"breaks: {listing(self._breaks)}"
+            return
+        self._breaks[text] = condition = Expression(text)
+        unset = [name for name in condition.names if not self._is_set(name)]
+        remark = f"; not set anywhere yet: {listing(unset)}" if unset else ""
+        yield f"`continue` will stop where {text} becomes true{remark}"
+
+    def do_unbreak(self, rest: str) -> Iterator[str]:
+        """Remove a condition, or all."""
+        if rest and rest not in self._breaks:
+            raise InputError(f"{printable(rest)} is no break; these are: {listing(self._breaks)}")
+        for text in [rest] if rest else list(self._breaks):
+            del self._breaks[text]
+        return self.do_break("")
 
     def do_watch(self, rest: str) -> Iterator[str]:
-        """watch NAME [{actor}]
-        report when a variable changes, and stop `continue` there"""
+        """Report an expression's changes from now on."""
         if not rest:
             yield f"watching: {listing(self._watches)}"
             return
-        name, target = self._variable(rest)
-        self._watches[" ".join(rest.split())] = name, target
-        holders = sum(text != UNSET for text in self.values(name, target, moved=False).values())
-        yield f"watching {rest}" + ("" if holders else ", which is not set anywhere yet")
+        watch = self._watch(rest)
+        is_set = any(text != UNSET for text in self.values(*watch, moved=False).values())
+        self._watches[" ".join(rest.split())] = watch
+        yield f"watching {rest}" + ("" if is_set else ", which is not set anywhere yet")
 
     def do_unwatch(self, rest: str) -> Iterator[str]:
-        """unwatch [NAME]
-        stop watching a variable, or all"""
+        """Stop watching an expression, or all."""
         words = rest.split()
         keys = [key for key in self._watches if key.split()[: len(words)] == words]
         if rest and not keys:
@@ -222,39 +324,32 @@ class Session:
         return self.do_watch("")
 
     def do_print(self, rest: str) -> Iterator[str]:
-        """print NAME [{actor}]
-        show a variable in full"""
-        name, target = self._variable(rest)
-        values = self.values(name, target, moved=False)
+        """Show an expression's value wherever it has one."""
+        watch = self._watch(rest)
+        values = self.values(*watch, moved=False)
         rows = [(holder, text) for holder, text in values.items() if text != UNSET]
-        yield from indented(rows, most=200) if rows else [f"{name} is not set"]
+        yield from indented(rows, most=200) if rows else [f"{watch.name} is not set"]
 
     def do_cost(self, rest: str) -> Iterator[str]:
-        """cost
-        show the cost so far"""
-        nothing_after(rest, "cost")
+        """Show the cost so far."""
         cost = self.simulation.cost.as_dict().items()
         return indented([(key, "no limit" if n is None else f"{n:,}") for key, n in cost], most=99)
 
     def do_help(self, rest: str) -> Iterator[str]:
-        """help
-        show this list"""
-        actor = "NODE" if self.clock == "round" else "PROCESSOR"
-        texts = (getattr(self, f"do_{name}").__doc__ or f"{name}\n" for name in self.commands)
-        rows = (text.format(clock=self.clock, actor=actor).split("\n") for text in texts)
-        return indented([(usage, text.strip()) for usage, text in rows], most=99)
+        """List the commands."""
+        rows = [(f"{c.name} {c.arguments}".rstrip(), c.help) for c in self.commands]
+        yield from indented(rows, most=len(rows))
+        yield "At the terminal, an empty line repeats the last move."
 
     def do_quit(self, rest: str) -> Iterator[str]:
-        """quit
-        leave"""
+        """End the session."""
         self.over = True
         return iter(())
 
-    def _variable(self, rest: str) -> tuple[str, Any]:
-        name, _, target = rest.partition(" ")
-        if not name:
+    def _watch(self, rest: str) -> Watch:
+        if (match := _EXPRESSION_AND_TARGET.fullmatch(rest)) is None:
             raise InputError("name a variable")
-        return name, self.target(target.strip()) if target.strip() else None
+        return Watch(match[1], self.target(match[2]) if match[2] else None)
 
 
 def _changes(name: str, old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[str]:
@@ -264,36 +359,3 @@ def _changes(name: str, old: Mapping[str, str], new: Mapping[str, str]) -> Itera
         if old.get(holder, UNSET) != text
     ]
     return indented(rows)
-
-
-def indented(
-    rows: Sequence[Sequence[object]], most: int = MOST_ROWS, more: str = ""
-) -> Iterator[str]:
-    """A table, cut to its first rows."""
-    if rows:
-        yield from (f"  {line}" for line in table(rows[:most]).split("\n"))
-    if len(rows) > most:
-        yield f"  … and {len(rows) - most:,} more{more}"
-
-
-def stack_lines(frames: Sequence[Any]) -> Iterator[str]:
-    """Each function that a node or a program is inside, with its line and its variables."""
-    for location, variables in frames:
-        place = f"{short_path(location.file)}:{location.line}"
-        yield f"  in {location.function}, {place}: {location.text}".rstrip(": ")
-        yield from (f"    {name} = {text_of(value, 120)}" for name, value in variables.items())
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def whole_number(text: str, command: str) -> int:
-    if not re.fullmatch(r"\d{1,18}|\d{1,3}(,\d{3}){1,5}", text):
-        raise InputError(f"{command} takes a whole number, not '{printable(text)}'")
-    return int(text.replace(",", ""))
-
-
-def nothing_after(rest: str, command: str) -> None:
-    if rest:
-        raise InputError(f"{command} takes no argument")

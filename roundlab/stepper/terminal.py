@@ -6,17 +6,18 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator
 
+from roundlab.stepper.commands import parse
 from roundlab.stepper.session import Session
 from roundlab.text import printable
 from roundlab_core.errors import InputError
 
-_REPEATED = ("next", "back", "phase", "continue")
 
-
-def converse(session: Session, complain: Callable[[str], None]) -> bool:
+def interact(session: Session, complain: Callable[[str], None]) -> bool:
     """Run commands until `quit` or the end of the input. False if a piped one was refused."""
     interactive = sys.stdin is not None and sys.stdin.isatty()
     understood = True
+    for text in session.start():
+        print(text)
     for line in _typed(session) if interactive else _piped(session):
         try:
             for text in session.execute(line):
@@ -51,9 +52,8 @@ def _typed(session: Session) -> Iterator[str]:
     with contextlib.suppress(ImportError):
         import readline  # With it, input() has editing, history and completion.
 
-        readline.set_completer(
-            lambda text, i: [*(c for c in session.commands if c.startswith(text)), None][i]
-        )
+        names = [command.name for command in session.commands]
+        readline.set_completer(lambda text, i: [*(n for n in names if n.startswith(text)), None][i])
         readline.parse_and_bind("tab: complete")
     print("Type `help` for the commands.")
     last_move = "next"
@@ -66,7 +66,7 @@ def _typed(session: Session) -> Iterator[str]:
         except EOFError:
             print()
             return
-        word = line.split()[0]
-        if session.aliases.get(word, word) in _REPEATED:
-            last_move = line
+        with contextlib.suppress(InputError):  # Running the line will report it.
+            if parse(line, session.commands)[0].moves:
+                last_move = line
         yield line

@@ -4,8 +4,16 @@ docs/traces.md defines the format.
 """
 
 from roundlab.traces.reader import Trace, read_trace
-from roundlab.traces.recording import record_job, trace
+from roundlab.traces.recording import record_job, temporary_trace, trace
 from roundlab.traces.selection import Selection
 from roundlab.traces.writer import check_trace_path
 
-__all__ = ["Selection", "Trace", "check_trace_path", "read_trace", "record_job", "trace"]
+__all__ = [
+    "Selection",
+    "Trace",
+    "check_trace_path",
+    "read_trace",
+    "record_job",
+    "temporary_trace",
+    "trace",
+]

@@ -6,8 +6,9 @@ from collections.abc import Generator, Iterable, Iterator
 
 import numpy as np
 
+from roundlab.traces.faults import LastingFaults
 from roundlab.traces.memory import Memory, dense
-from roundlab.traces.nodes import EdgeChanges, NodeView
+from roundlab.traces.nodes import NodeView
 from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
 
@@ -28,14 +29,17 @@ def selected(
 
 
 class _RoundFilter:
+    """Passes on the selected records of a CONGEST run, and a gap for each stretch left out."""
+
     def __init__(self, header: Record, selection: Selection) -> None:
         self._selection = selection
         self._chosen = selection.node_ids(header["nodes"]) or {n["id"] for n in header["nodes"]}
         self._views = {id: NodeView() for id in self._chosen}
-        self._inside: set[int] = set()
+        self._in_selected_phase: set[int] = set()
         self._stale: set[int] = set()
         self._gap_from: int | None = None
-        self._edge_changes = EdgeChanges()
+        self._lasting_faults = LastingFaults(header)
+        self._shown: Record = {}  # The run's facts that have changed in the open gap.
         self._round, self._totals = -1, [0, 0]
 
     def feed(self, record: Record) -> Iterator[Record]:
@@ -54,7 +58,8 @@ class _RoundFilter:
             else:
                 self._open_gap()
                 self._stale.update(change["id"] for change in changes)
-                self._edge_changes.note(record.get("faults", ()))
+                self._lasting_faults.note(record.get("faults", ()))
+                self._shown |= record.get("shown", {})
             if record["round"] > 0:
                 self._apply(changes)
             self._round, self._totals = record["round"], record["totals"]
@@ -65,8 +70,9 @@ class _RoundFilter:
         if self._gap_from is not None:
             nodes = [{"id": id, **self._views[id].restated()} for id in sorted(self._stale)]
             span = {"type": "gap", "first": self._gap_from, "round": self._round}
-            self._gap_from, self._stale = None, set()
-            yield {**span, "totals": self._totals, "nodes": nodes, **self._edge_changes.take()}
+            lasting = self._lasting_faults.take() | ({"shown": self._shown} if self._shown else {})
+            self._gap_from, self._stale, self._shown = None, set(), {}
+            yield {**span, "totals": self._totals, "nodes": nodes, **lasting}
 
     def _pass_silence(self, last: int) -> Iterator[Record]:
         """Silent rounds have no records, but gaps begin and end among them too."""
@@ -83,7 +89,9 @@ class _RoundFilter:
 
     def _wants(self, round: int) -> bool:
         selection = self._selection
-        return selection.next_round(round) == round and (bool(self._inside) or not selection.phases)
+        return selection.next_round(round) == round and (
+            bool(self._in_selected_phase) or not selection.phases
+        )
 
     def _open_gap(self) -> None:
         if self._gap_from is None:
@@ -93,9 +101,9 @@ class _RoundFilter:
         for change in changes:
             self._views[change["id"]].apply(change)
             if "phase" in change and self._selection.has_phase(change["phase"]):
-                self._inside.add(change["id"])
+                self._in_selected_phase.add(change["id"])
             elif "phase" in change:
-                self._inside.discard(change["id"])
+                self._in_selected_phase.discard(change["id"])
 
     def _traffic(self, record: Record) -> Record:
         apart = self._chosen.isdisjoint
@@ -105,6 +113,9 @@ class _RoundFilter:
         }
 
     def _end(self, record: Record) -> Record:
+        if "nodes" in record.get("error", {}):
+            changes = [c for c in record["error"]["nodes"] if c["id"] in self._chosen]
+            record = record | {"error": record["error"] | {"nodes": changes}}
         outputs = [row for row in record.get("outputs", ()) if row[0] in self._chosen]
         return record | {"outputs": outputs} if outputs else record
 
@@ -118,9 +129,11 @@ class StepFilter:
         self._processors = selection.processors()
         self._memory = Memory()
         self._gap: Record | None = None
-        self._stale: set[str] = set()
+        self._stale: set[str] = set()  # The arrays that have changed in the open gap.
+        self._shown: Record = {}  # And the facts.
 
     def feed(self, record: Record) -> Iterator[Record]:
+        """Take the next record, and yield those that are to be kept."""
         kind = record["type"]
         if kind == "step" and self._wants(record):
             self.kept = True
@@ -136,9 +149,12 @@ class StepFilter:
             self._memory.apply(record)
 
     def close_gap(self) -> Iterator[Record]:
+        """Yield the gap for what has just been left out, if anything has."""
         if self._gap is not None:
             memory, gap, stale = self._memory, self._gap, self._stale
-            self._gap, self._stale = None, set()
+            if self._shown:
+                gap["shown"] = self._shown
+            self._gap, self._stale, self._shown = None, set(), {}
             arrays = [memory.contents(name) for name in memory if name in stale]
             yield {**gap, "freed": sorted(stale - memory.keys()), "arrays": arrays}
 
@@ -148,6 +164,7 @@ class StepFilter:
         return in_time and selection.has_phase(step["phase"])
 
     def _leave_out(self, record: Record) -> None:
+        self._shown |= record.get("shown", {})
         if record["type"] != "host":
             first = _first(record) if self._gap is None else self._gap["first"]
             self._gap = {

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from roundlab.traces.records import Record
+
+if TYPE_CHECKING:
+    import congest
 
 FIELDS = ("status", "phase", "until", "output", "place", "stack")
 
@@ -23,8 +27,13 @@ class NodeView:
     stack: list[int] = field(default_factory=list)
     levels: list[dict[str, str]] = field(default_factory=list)
     """The variables of each entry of `stack`."""
+    shown: dict[str, Any] = field(default_factory=dict)
+    """Its facts. One that was taken back stays as None, so that `restated` takes it back too."""
 
     def apply(self, change: Mapping[str, Any]) -> None:
+        """Bring the view up to date with a change from a trace."""
+        if "shown" in change:
+            self.shown |= change["shown"]
         for name in FIELDS:
             if name in change:
                 setattr(self, name, change[name])
@@ -37,6 +46,18 @@ class NodeView:
             levels[level].pop(name, None)
         for level, name, text in change.get("set", ()):
             levels[level][name] = text
+
+    def update(self, fields: Mapping[str, Any]) -> Record:
+        """Set some of `FIELDS`, and return the change that this makes."""
+        change = {name: value for name, value in fields.items() if value != getattr(self, name)}
+        for name, value in change.items():
+            setattr(self, name, value)
+        return change
+
+    def forget_calls(self) -> Record:
+        """Drop the source lines, the variables and the alarm, and return that change."""
+        self.levels = []
+        return self.update({"until": None, "place": None, "stack": []})
 
     def change_to(self, new: NodeView, keep: int) -> Record:
         """The change that makes `new` of this view, whose first `keep` levels live on."""
@@ -62,20 +83,18 @@ class NodeView:
         """The change that makes this view of any other."""
         change = {name: getattr(self, name) for name in FIELDS}
         rows = [(i, *pair) for i, level in enumerate(self.levels) for pair in level.items()]
-        return {**change, "keep": 0, "set": rows}
+        shown = {"shown": dict(self.shown)} if self.shown else {}
+        return {**change, "keep": 0, "set": rows, **shown}
 
 
-class EdgeChanges:
-    """The edges that came or went in the rounds left out, which a gap must still tell."""
+def round_phase(record: congest.RoundRecord, phases: Mapping[int, str]) -> str:
+    """The phase of a round, given each node's before it.
 
-    def __init__(self) -> None:
-        self._latest: dict[frozenset[int], Record] = {}
-
-    def note(self, faults: Iterable[Record]) -> None:
-        for fault in faults:
-            if fault["kind"] in ("edge-up", "edge-down"):
-                self._latest[frozenset(fault["nodes"])] = fault
-
-    def take(self) -> Record:
-        latest, self._latest = self._latest, {}
-        return {"faults": list(latest.values())} if latest else {}
+    It is that of most senders or, if none of them is in a phase, of most nodes that woke.
+    """
+    for ids in ({message.sender for message in record.messages}, record.awake):
+        named = [phase for id in sorted(ids) if (phase := phases.get(id))]
+        if named:
+            unanimous = named.count(named[0]) == len(named)  # As they nearly always are.
+            return named[0] if unanimous else Counter(named).most_common(1)[0][0]
+    return ""

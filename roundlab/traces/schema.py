@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from roundlab.traces.records import Record
+from roundlab.traces.records import Record, clock_of
 
 Test: TypeAlias = Callable[[Any], bool]
 
@@ -77,7 +77,27 @@ def _object(required: dict[str, Test], **optional: Test) -> Test:
     return test
 
 
+def _mapping(test: Test) -> Test:
+    return lambda value: type(value) is dict and all(map(test, value.values()))
+
+
+def _facts(**special: Test) -> Test:
+    """Any fact may be a text, or null. Some may have another shape too."""
+    return lambda value: (
+        type(value) is dict
+        and all(
+            fact is None or type(fact) is str or (name in special and special[name](fact))
+            for name, fact in value.items()
+        )
+    )
+
+
 _text, _dict = _is(str), _is(dict)
+_RUN_FACTS = _facts(
+    colours=_mapping(_text),
+    marks=_mapping(lambda items: _text(items) or _list(_is(int))(items)),
+    items=_list(_text),
+)
 _SELECTION = _object(
     {}, rounds=_list(_row(_count, _nullable(_count))), phases=_list(_text), nodes=_list(_text)
 )
@@ -86,6 +106,7 @@ _HEADER = _object(
     selection=_SELECTION,
     bandwidth=_nullable(_count),
     processors=_nullable(_count),
+    fault_kinds=_mapping(_object({"effect": _text, "wording": _text})),
 )
 _NODE = _object({"id": _count, "label": _text}, name=_text, pos=_row(_real, _real))
 _PLACE = _object(
@@ -106,7 +127,7 @@ class Checker:
     def __init__(self, header: Record) -> None:
         _HEADER(header)
         self.ended = False
-        self._clock = "round" if header["machine"] == "congest" else "step"
+        self._clock = clock_of(header)
         self._now = -1
         self._ids: set[int] = set()
         self._places: set[int] = set()
@@ -129,7 +150,9 @@ class Checker:
             return False
         self._tests[kind](record)
         now = record[self._clock]
-        if now < self._now + (kind in ("round", "step", "gap")) or record.get("first", 0) > now:
+        if now < self._now + (kind in ("round", "step", "gap")) or (
+            kind == "gap" and record["first"] > now
+        ):
             raise Malformed(f"{self._clock} {now} is out of order")
         self._now, self.ended = now, kind == "end"
         if self._clock == "step":
@@ -150,6 +173,7 @@ class Checker:
             summary=_list(_row(_text, _text)),
             error=error,
             drawing=drawing,
+            shown=_RUN_FACTS,
             **optional,
         )
 
@@ -159,6 +183,7 @@ class Checker:
         self._ids = {entry["id"] for entry in header["nodes"]}
         if len(self._ids) < len(header["nodes"]):
             raise Malformed("two nodes have the same ID")
+        _object({"nodes": _list(_object({}, ports=_list(node)))})(header)
         _object({"edges": _list(_row(node, node))})(header)
         change = _object(
             {"id": node},
@@ -171,6 +196,7 @@ class Checker:
             keep=_count,
             set=_is(list),
             unset=_list(_row(_count, _text)),
+            shown=_facts(edges=_list(_row(node, _text))),
         )
         changes = _list(lambda value: change(value) and self._levels_exist(value))
         messages = _list(self._message)
@@ -178,6 +204,7 @@ class Checker:
             {"kind": _text, "round": _count, "nodes": _list(node)}, message=self._message
         )
         totals = {"round": _count, "totals": _row(_count, _count), "nodes": changes}
+        optional = {"faults": _list(fault), "shown": _RUN_FACTS}
         error = _object(
             {"kind": _text, "message": _text},
             place=self._place,
@@ -185,6 +212,7 @@ class Checker:
             node=node,
             edge=_row(node, node),
             pending=messages,
+            nodes=changes,
         )
         drawing = _object(
             {"kind": _text},
@@ -193,8 +221,8 @@ class Checker:
             edges=_list(_row(node, node)),
         )
         return {
-            "round": _object({**totals, "messages": messages}, phase=_text, faults=_list(fault)),
-            "gap": _object({**totals, "first": _count}, faults=_list(fault)),
+            "round": _object({**totals, "messages": messages}, phase=_text, **optional),
+            "gap": _object({**totals, "first": _count}, **optional),
             "end": self._end(error, drawing, outputs=_list(_row(node, _text))),
         }
 
@@ -235,6 +263,9 @@ class Checker:
             },
             array=_text,
             others=_object(contents),
+            branch=_list(_count),
+            time=_count,
+            shown=_RUN_FACTS,
             **contents,
         )
         host = _object(
@@ -244,9 +275,11 @@ class Checker:
                 "array": _text,
                 "size": _count,
             },
+            shape=_row(_count, _count),
+            shown=_RUN_FACTS,
             **contents,
         )
-        array = _object({"array": _text, "size": _count, **contents})
+        array = _object({"array": _text, "size": _count, **contents}, shape=_row(_count, _count))
         gap = _object(
             {
                 "step": _count,
@@ -254,7 +287,8 @@ class Checker:
                 "work": _count,
                 "freed": _list(_text),
                 "arrays": _list(array),
-            }
+            },
+            shown=_RUN_FACTS,
         )
         error = _object(
             {"kind": _text, "message": _text},
@@ -285,11 +319,11 @@ class Checker:
             for freed in record["freed"]:
                 sizes.pop(freed, None)
             for array in record["arrays"]:
-                sizes[array["array"]] = array["size"]
+                sizes[array["array"]] = _size_of(array)
                 self._check_cells(array, array["array"])
         elif record["type"] == "host":
             if record["action"] == "allocate":
-                sizes[record["array"]] = record["size"]
+                sizes[record["array"]] = _size_of(record)
             self._check_cells(record, name, accesses=record["action"] in ("read", "write"))
             if record["action"] == "free":
                 del sizes[record["array"]]
@@ -314,6 +348,12 @@ class Checker:
             raise Malformed("the record does not have one value for each cell")
         if cells and max(cells) >= self._sizes[name]:
             raise Malformed("the record uses a cell past the end of its array")
+
+
+def _size_of(array: Record) -> int:
+    if "shape" in array and array["shape"][0] * array["shape"][1] != array["size"]:
+        raise Malformed("the shape of the array does not match its size")
+    return int(array["size"])
 
 
 def _as_range(indices: Any) -> Any:

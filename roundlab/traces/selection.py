@@ -70,9 +70,11 @@ class Selection:
         return ids
 
     def processors(self) -> tuple[Span, ...]:
+        """The selected nodes, read as the numbers of processors."""
         return _spans(self.nodes or None, "processors")
 
     def as_json(self) -> dict[str, Any]:
+        """The `selection` field of a header."""
         spans = [[first, None if last == math.inf else last] for first, last in self.rounds]
         parts = {"rounds": spans, "phases": list(self.phases), "nodes": list(self.nodes)}
         return {name: part for name, part in parts.items() if part}

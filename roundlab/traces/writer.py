@@ -6,17 +6,15 @@ import contextlib
 import gzip
 import json
 import os
-import signal
-import threading
 import time
-from collections.abc import Iterator
 from typing import Any
 
 from roundlab.output import plain, require_writable
 from roundlab.text import printable
-from roundlab.traces.records import FORMAT, VERSION, Record
+from roundlab.traces.records import FORMAT, LONGEST_LINE, VERSION, Record, clock_of
 from roundlab.traces.source import Line, place_of, short_path
 from roundlab_core.errors import InputError
+from roundlab_core.timeouts import uninterrupted
 
 _BLOCK_BYTES = 1 << 18
 _BLOCK_SECONDS = 0.5
@@ -30,43 +28,63 @@ def check_trace_path(path: str | os.PathLike[str]) -> None:
 
 
 class TraceWriter:
-    """Writes whole lines, a block at a time. In a compressed file each block is a gzip member."""
+    """Writes whole lines, a block at a time. In a compressed file each block is a gzip member.
+
+    If writing fails, the file keeps the blocks that were whole, and every later attempt raises
+    the same error.
+    """
 
     def __init__(self, path: str | os.PathLike[str], header: Record) -> None:
         check_trace_path(path)
-        self._name = printable(os.fspath(path))
-        self._compressed = self._name.lower().endswith(".gz")
         self.reached = 0
         """The last round or step that has been written."""
+        self._error: InputError | None = None
+        self._path, self._clock = path, clock_of(header)
+        self._compressed = os.fspath(path).lower().endswith(".gz")
         self._lines: list[str] = []
-        self._size, self._due = 0, 0.0
+        self._waiting_bytes = self._stored_bytes = 0
+        self._flush_at = 0.0
         self._places: dict[Line, int] = {}
         self._encode = json.JSONEncoder(
-            separators=(",", ":"), allow_nan=False, check_circular=False, default=_other
+            separators=(",", ":"), allow_nan=False, check_circular=False, default=_jsonable
         ).encode
         first = plain({"type": "header", "format": FORMAT, "version": VERSION, **header})
-        with self._disk():
+        try:
             self._file = open(path, "wb")  # noqa: SIM115
+        except OSError as error:
+            raise InputError(f"{printable(path)}: cannot write it: {error.strerror}") from None
         self.write(first)
 
+    @property
+    def closed(self) -> bool:
+        """Whether the trace has its end, or can get none."""
+        return self._file.closed
+
     def write(self, record: Record) -> None:
+        """Add a record, which reaches the file with the next block."""
         line = self._encode(record)
-        reached: Any = record.get("round", record.get("step", self.reached))
+        if len(line) >= LONGEST_LINE:
+            self._flush()
+            raise self._give_up(
+                f"one {record['type']} would take more than {LONGEST_LINE // 10**6} MB; "
+                "trace a smaller input, or only some nodes or processors"
+            )
+        reached = record.get(self._clock, self.reached)
         self.reached = reached  # No call comes between these two, so neither can Ctrl-C.
         self._lines += [line]
-        self._size += len(line)
-        if self._size >= _BLOCK_BYTES or time.monotonic() >= self._due:
+        self._waiting_bytes += len(line)
+        if self._waiting_bytes >= _BLOCK_BYTES or time.monotonic() >= self._flush_at:
             self._flush()
 
     def place(self, line: Line) -> int:
         """The number of a source line. The first time, its `place` record is written."""
         if line not in self._places:
-            with _uninterrupted():
+            with uninterrupted():
                 self._places[line] = number = len(self._places)
                 self.write({"type": "place", "id": number, **place_of(line)})
         return self._places[line]
 
-    def error(self, error: BaseException, line: Line | None) -> Record:
+    def describe(self, error: BaseException, line: Line | None) -> Record:
         """The fields that an error has on both machines."""
         message = "\n".join([str(error), *getattr(error, "__notes__", ())]).strip()
         if line is None:
@@ -75,48 +93,40 @@ class TraceWriter:
         return {"kind": type(error).__name__, "message": message, "place": self.place(line)}
 
     def close(self, end: Record) -> None:
-        with _uninterrupted(), self._disk(), self._file:
+        """Write the `end` record, and all that is still waiting."""
+        with uninterrupted():
             self.write(plain({"type": "end", **end}))
-            self._flush()
+            self._flush(last=True)
 
-    def _flush(self) -> None:
-        if not self._lines:
-            return
+    def _flush(self, *, last: bool = False) -> None:
+        if self._error is not None:
+            raise self._error
         block = "\n".join([*self._lines, ""]).encode("ascii")
-        if self._compressed:
+        if self._compressed and block:
             block = gzip.compress(block, compresslevel=4, mtime=0)
-        with _uninterrupted(), self._disk():
-            self._lines, self._size, self._due = [], 0, time.monotonic() + _BLOCK_SECONDS
-            self._file.write(block)
-            self._file.flush()
+        with uninterrupted():
+            self._lines, self._waiting_bytes = [], 0
+            self._flush_at = time.monotonic() + _BLOCK_SECONDS
+            try:
+                self._file.write(block)
+                self._file.flush()
+                if last:
+                    self._file.close()
+            except OSError as error:
+                raise self._give_up(error.strerror or str(error)) from None
+            self._stored_bytes += len(block)
 
-    @contextlib.contextmanager
-    def _disk(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise InputError(f"{self._name}: cannot write it: {error.strerror}") from None
+    def _give_up(self, cause: str) -> InputError:
+        with contextlib.suppress(OSError):  # Closing tries once more to write, and fails again.
+            self._file.close()
+        with contextlib.suppress(OSError):  # A pipe or a device cannot be cut.
+            os.truncate(self._path, self._stored_bytes)
+        self._error = InputError(f"{printable(self._path)}: cannot write it: {cause}")
+        return self._error
 
 
-def _other(value: Any) -> Any:
-    """A range, or else something of NumPy's."""
+def _jsonable(value: Any) -> Any:
+    """A range, or else something of NumPy's, as a value that JSON has."""
     if isinstance(value, range):
         return {"start": value.start, "stop": value.stop}
     return value.tolist()
-
-
-@contextlib.contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back until the block is done."""
-    previous = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(previous):
-        yield
-        return
-    held: list[Any] = []
-    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    if held:
-        previous(*held[0])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -10,13 +9,23 @@ from typing import Any
 import numpy as np
 
 from roundlab.drawing.layout import automatic_layout, completed
+from roundlab.drawing.overview import NetworkOverview
+from roundlab.traces.faults import fault_effects, fault_kinds
 from roundlab.traces.nodes import NodeView
 from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
-from roundlab.viewer.packing import FAILURE, FAULTY, GAP, PLAIN, Numbering, Packer, exact
+from roundlab.viewer.packing import (
+    FAILURE,
+    FAULTY,
+    GAP,
+    PLAIN,
+    Numbering,
+    Packer,
+    exact,
+    style_rows,
+)
 
 _WHOLE_GRAPH = 3000  # In a larger graph, selected nodes are shown with their neighbours only.
-_FEW_VALUES = 10
 _OUTPUT = 0  # The variable that stands for a node's output.
 
 # What may stand in a variable's column in place of a text:
@@ -25,46 +34,16 @@ _LONG = 1  # A long text, kept beside the same node's earlier ones, which it pro
 _SHORT_TEXT = 24
 
 
-class _Range:
-    """The values that a variable takes in the whole run, so that colours can stay put."""
-
-    def __init__(self) -> None:
-        self._few: set[str] = set()
-        self._low, self._high = math.inf, -math.inf
-        self._numeric = self._countable = True
-
-    def extend(self, texts: Sequence[str | int]) -> None:
-        for text in set(texts) - {"None"}:
-            if not isinstance(text, str):  # Neither a number nor one of a few words.
-                self._numeric = self._countable = False
-                continue
-            if len(self._few) <= _FEW_VALUES:
-                self._few.add(text)
-            elif not self._numeric:
-                return
-            try:
-                number = float(text)
-            except ValueError:
-                self._numeric = False
-                continue
-            if math.isfinite(number):
-                self._low, self._high = min(self._low, number), max(self._high, number)
-
-    def as_json(self) -> Record:
-        numeric = self._numeric and self._low <= self._high
-        return {
-            "few": sorted(self._few) if self._countable and len(self._few) <= _FEW_VALUES else None,
-            "range": [self._low, self._high] if numeric else None,
-        }
-
-
 class CongestPacker(Packer):
     """Nodes are numbered by their position in the page, and a link is a pair of nodes."""
 
     clock, actors = "round", "nodes"
 
     def __init__(self, header: Record, selection: Selection, room: float) -> None:
-        super().__init__(header, selection, room)
+        self.overview = NetworkOverview(header)
+        super().__init__(self.overview, selection, room)
+        self._effects = fault_effects(header)
+        self._marked: list[tuple[int, int, str]] = []
         self._nodes: Numbering[int] = Numbering()
         self._links: Numbering[tuple[int, int]] = Numbering()
         self._arcs: dict[tuple[int, int], tuple[int, int, int]] = {}
@@ -72,12 +51,10 @@ class CongestPacker(Packer):
         self._loads: defaultdict[int, int] = defaultdict(int)
         self._views: defaultdict[int, NodeView] = defaultdict(NodeView)
         self._variables = Numbering({("", "output"): _OUTPUT})
-        self._ranges: defaultdict[int, _Range] = defaultdict(_Range)
         self._shapes: Numbering[tuple[Any, ...]] = Numbering()
         self._shape_variables: list[list[int]] = []
         self._edge_changes: list[tuple[int, int, bool]] = []
         self._totals = [0, 0]
-        self._first_output: int | None = None
         self._chosen = self._choose(selection)
         nodes = header["nodes"]
         shown = self._chosen if self._chosen and len(nodes) > _WHOLE_GRAPH else None
@@ -99,6 +76,7 @@ class CongestPacker(Packer):
         return self._links[min(a, b), max(a, b)]
 
     def pack(self, record: Record) -> None:
+        """Add a round or a gap."""
         faults, messages = record.get("faults", ()), record.get("messages", ())
         if record["type"] == "gap":
             self.note_gap(record)
@@ -134,13 +112,16 @@ class CongestPacker(Packer):
     def _pack_faults(self, faults: Sequence[Record]) -> None:
         for fault in faults:
             kind, ids = fault["kind"], fault["nodes"]
+            effect = self._effects.get(kind)
             row = {"kind": kind, "round": fault["round"], "nodes": [self._nodes[id] for id in ids]}
             if "message" in fault:
                 u, v, bits, text = fault["message"]
                 ends = {"from": self._nodes[u], "to": self._nodes[v], "link": self._link(u, v)}
                 row["message"] = {**ends, "bits": bits, "text": text}
-            elif kind in ("edge-up", "edge-down") and len(ids) == 2:
-                self._edge_changes.append((fault["round"], self._link(*ids), kind == "edge-up"))
+            elif effect in ("edge-up", "edge-down") and len(ids) == 2:
+                self._edge_changes.append((fault["round"], self._link(*ids), effect == "edge-up"))
+            elif effect == "node-marked":
+                self._marked += [(fault["round"], self._nodes[id], kind) for id in ids]
             self._chunk["faults"].setdefault(len(self.times) - 1, []).append(row)
         self.items += 4 * len(faults)
 
@@ -158,8 +139,9 @@ class CongestPacker(Packer):
                 chunk["alarms"].append(exact(change["until"]))
             if "output" in change:
                 values[_OUTPUT].append(change["output"])
-                if self._first_output is None and change["output"] != "None":
-                    self._first_output = self.times[-1]
+            if "shown" in change:
+                chunk["facts"].append([self._fact(*fact) for fact in change["shown"].items()])
+                self.items += 2 * len(change["shown"])
             inbox = f"{{{', '.join(inboxes[id])}}}" if id in inboxes else None
             for variable, row in zip(self._shape_variables[shape], rows, strict=True):
                 text = row[2]
@@ -172,6 +154,11 @@ class CongestPacker(Packer):
             previous = node
             self.items += 2 + len(rows)
 
+    def _fact(self, name: str, value: Any) -> tuple[str, Any]:
+        if isinstance(value, list):  # The edges.
+            return name, [(self._nodes[id], text) for id, text in value]
+        return name, value
+
     def _shape(self, change: Record, view: NodeView) -> int:
         """The number of all that a change says besides its values. A program has few of these."""
         rows = change.get("set", ())
@@ -183,6 +170,7 @@ class CongestPacker(Packer):
             change.get("keep"),
             None if "until" not in change else change["until"] is not None,
             "output" in change,
+            "shown" in change,
             tuple(map(tuple, change.get("unset", ()))),
             tuple([(row[0], row[1]) for row in rows]),
         )
@@ -193,20 +181,21 @@ class CongestPacker(Packer):
         return shape
 
     def open_chunk(self) -> None:
+        """Begin a chunk with the state of every node."""
         columns = ("senders", "slots", "bits", "payloads", "changes", "nodes", "shapes", "alarms")
         self._chunk: Record = {name: [] for name in columns}
         loads = [self._loads.get(link, 0) for link in range(len(self._links))]
         self._chunk |= {"values": defaultdict(list), "long": defaultdict(list)}
-        self._chunk |= {"faults": {}, "loads": loads}
+        self._chunk |= {"faults": {}, "facts": [], "loads": loads}
         self.items += len(loads) // 4
         self._pack_changes([{"id": id, **view.restated()} for id, view in self._views.items()], {})
 
     def close_chunk(self) -> Record:
-        for variable, texts in self._chunk["values"].items():
-            self._ranges[variable].extend(texts)
+        """Give the chunk's columns."""
         return self._chunk
 
     def conclude(self) -> Record:
+        """Add the round that failed, if one did, and describe the graph and the colours."""
         error, details = self.end.get("error", {}), None
         if not self.times:
             self.pack({"type": "round", "round": 0, "totals": [0, 0], "nodes": []})
@@ -215,23 +204,30 @@ class CongestPacker(Packer):
             failed = self._views.get(error.get("node", -1), NodeView())
             self.begin_entry(time, FAILURE, failed.phase, len(pending), *self._totals)
             self._pack_messages(pending, sent=False)
-            self._pack_changes([], {})
+            self._pack_changes(error.get("nodes", ()), {})
             details = {
                 "node": self._nodes[error["node"]] if "node" in error else None,
                 "edge": [self._nodes[id] for id in error["edge"]] if "edge" in error else None,
             }
-        self.close_chunk()
-        nodes = self._nodes
+        nodes, overview = self._nodes, self.overview
         return {
             "failure": details,
-            "firstOutput": self._first_output,
+            "faultKinds": list(fault_kinds(self.header).items()),
+            "marked": self._marked,
+            "colourings": [
+                (key, style_rows(colouring.styles), colouring.scale)
+                for key, colouring in overview.colourings().items()
+            ],
+            "edgeStyles": style_rows(overview.edge_styles()),
+            "topLevel": overview.top_level,
+            "defaultKey": overview.default_key(),
+            "finalKey": overview.final_key(),
             "graph": self._graph(),
             "receivers": [self._receivers.get(node, ()) for node in range(len(nodes))],
             "loads": [self._loads.get(link, 0) for link in range(len(self._links))],
             "edgeChanges": self._edge_changes,
             "variables": [
-                {"function": function, "name": name, **self._ranges[number].as_json()}
-                for (function, name), number in self._variables.items()
+                {"function": function, "name": name} for function, name in self._variables
             ],
             "shapes": [
                 [*shape[:-1], [level for level, _ in shape[-1]], variables]
@@ -258,6 +254,7 @@ class CongestPacker(Packer):
             "ids": [str(node["id"]) for node in nodes],
             "labels": [node["label"] for node in nodes],
             "names": [node.get("name") for node in nodes],
+            "ports": [[self._nodes.get(id) for id in node.get("ports", ())] for node in nodes],
             "recorded": None if chosen is None else [self._nodes[id] for id in sorted(chosen)],
             "links": [end for link in self._links for end in link],
             "edgeCount": self._edge_count,
@@ -265,19 +262,17 @@ class CongestPacker(Packer):
         }
 
     def _answer(self) -> Record | None:
-        drawing, nodes = self.end.get("drawing", {}), self._nodes
-        if drawing.get("kind") != "graph":
+        drawing, nodes = self.overview.answer, self._nodes
+        if not drawing:
             return None
         edges = ((nodes.get(u, -1), nodes.get(v, -1)) for u, v in drawing.get("edges", ()))
+        texts = self.overview.answer_texts()
         links = (self._links.get((min(edge), max(edge))) for edge in edges)
         return {
-            "groups": [
-                (name, [nodes[id] for id in ids if id in nodes])
-                for name, ids in drawing.get("groups", ())
-            ],
-            "values": [(nodes[id], text) for id, text in drawing.get("values", ()) if id in nodes],
+            "texts": [(nodes[id], text) for id, text in texts.items() if id in nodes],
             "links": [link for link in links if link is not None],
         }
 
     def sample_actors(self) -> str:
+        """The labels of the first nodes."""
         return ",".join(node["label"] for node in self.header["nodes"][:3])

@@ -11,10 +11,12 @@ from __future__ import annotations
 import base64
 import json
 import zlib
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import pairwise
 from typing import Any, ClassVar, TypeVar
 
+from roundlab.drawing import style
+from roundlab.drawing.overview import Overview
 from roundlab.text import listing
 from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
@@ -28,6 +30,13 @@ CHUNK_ITEMS = 150_000
 """About how many numbers and values a chunk has, which is what a step back may have to redo."""
 
 _SAFE = 2**53  # JavaScript rounds integers from here on.
+_PALETTE = {
+    "colours": style.HASHED_COLOURS,
+    "named": style.COLOURS,
+    "scale": style.SCALE,
+    "shapes": style.SHAPES,
+    "dashes": style.DASHES,
+}
 
 
 class TooLarge(Exception):
@@ -49,33 +58,36 @@ class Packer:
     """`round` or `step`."""
     actors: ClassVar[str]
 
-    def __init__(self, header: Record, selection: Selection, room: float) -> None:
-        self.header, self._selection = header, selection
-        self.end: Record = {"status": "cut off"}
+    def __init__(self, overview: Overview, selection: Selection, room: float) -> None:
+        self.header, self._overview, self._selection = overview.header, overview, selection
         self.has_content = False
         self.progress = "reading"
-        self.places: dict[int, Record] = {}
+        self.places = overview.places
         self.phases = Numbering({"": 0})
         self.items = 0
         """The size of the open chunk."""
         self.times: list[int] = []
         self._index: list[tuple[int, ...]] = []
-        self._gaps: list[tuple[int, int]] = []
+        self._gaps = overview.gaps
         self._starts: list[int] = []
         self._chunks: list[str] = []
         self._room = self._whole_room = room
         self._limit = CHUNK_ITEMS
         self._fitted: list[tuple[int, float]] = []  # A time, and the room used up to it.
 
+    @property
+    def end(self) -> Record:
+        """The trace's last record, or a stand-in if it has none."""
+        return self._overview.end
+
     def add(self, record: Record) -> None:
-        if record["type"] == "place":
-            self.places[record["id"]] = record
-        elif record["type"] == "end":
-            self.end = record
-        else:
+        """Take in the next record. Raises TooLarge."""
+        self._overview.add(record)
+        if record["type"] not in ("place", "end"):
             self.pack(record)
 
     def pack(self, record: Record) -> None:
+        """Add a record of the run to the open chunk."""
         raise NotImplementedError
 
     def open_chunk(self) -> None:
@@ -83,6 +95,7 @@ class Packer:
         raise NotImplementedError
 
     def close_chunk(self) -> Record:
+        """Give the chunk's data."""
         raise NotImplementedError
 
     def conclude(self) -> Record:
@@ -104,10 +117,11 @@ class Packer:
         self.items += 4
 
     def note_gap(self, gap: Record) -> None:
+        """Silent rounds have no records, but a gap shows that some came before it."""
         self.has_content |= gap["first"] > (self.times[-1] + 1 if self.times else 0)
-        self._gaps.append((gap["first"], gap[self.clock]))
 
     def finish(self) -> list[str]:
+        """The blocks, with the index first. Raises TooLarge."""
         own = self.conclude()
         self._flush()
         kinds, phases, amounts, *totals = zip(*self._index, strict=True)
@@ -129,6 +143,11 @@ class Packer:
             "totals": [differences(column) for column in totals],
             "gaps": self._gaps,
             "starts": self._starts,
+            "palette": _PALETTE,
+            "showsThings": self._overview.shows_things,
+            "captions": self._overview.captions,
+            "sections": self._overview.sections,
+            "stops": self._overview.stops(),
             **own,
         }
         return [self._block(index), *self._chunks]
@@ -168,10 +187,16 @@ class Packer:
         return f"it ends at {self.clock} {last:,}, and its phases are: {phases}"
 
     def sample_actors(self) -> str:
+        """An example of a selection of nodes or processors."""
         return "0-31"
 
     def _phase_names(self) -> list[str]:
         return list(dict.fromkeys(part for path in self.phases for part in path.split("/") if part))
+
+
+def style_rows(styles: Mapping[str, style.Style]) -> list[tuple[str, str, int]]:
+    """Rows and not an object, in which JavaScript would reorder the keys that are numbers."""
+    return [(text, *each) for text, each in styles.items()]
 
 
 def differences(numbers: Iterable[int]) -> list[int]:

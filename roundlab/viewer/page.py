@@ -6,17 +6,15 @@ import contextlib
 import html
 import os
 import re
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib.resources import files
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from warnings import warn as python_warning
 
 from roundlab.output import replacing
 from roundlab.text import printable
-from roundlab.traces import Selection, read_trace, trace
+from roundlab.traces import Selection, read_trace, temporary_trace
 from roundlab.traces.filters import selected
 from roundlab.traces.selection import Names, Rounds
 from roundlab_core.errors import InputError
@@ -33,14 +31,35 @@ _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
 
 @dataclass(frozen=True)
 class Page:
-    """A page that needs no server or network. As a cell's value in Jupyter, it shows inline."""
+    """A page that needs no server or network. As a cell's value in Jupyter, it shows inline.
+
+    Attributes
+    ----------
+    title : str
+        Its heading.
+    html : str
+        The whole page.
+    height : int
+        In pixels, in a notebook.
+    """
 
     title: str
     html: str = field(repr=False)
     height: int = field(default=680, repr=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the page to a file."""
+        """Write the page to a file.
+
+        Parameters
+        ----------
+        path
+            The file, which is replaced whole or not at all.
+
+        Raises
+        ------
+        InputError
+            If no file can be written there.
+        """
         with replacing(path) as draft:
             draft.write_text(self.html, encoding="utf-8")
 
@@ -63,29 +82,55 @@ def view(
     max_size: float = MAX_MEGABYTES,
     **options: Any,
 ) -> Page:
-    """The page of a trace file, or of a protocol or PRAM program, which is run for it.
+    """Make a web page in which to step through a run.
 
-    A function takes the arguments of `trace`. If its run fails, the page shows where.
+    Parameters
+    ----------
+    source
+        A trace file. Or a protocol, a PRAM program or an `Experiment`, which is run for it. If
+        that run fails, the page shows where, and nothing is raised.
+    graph
+        The network, if `source` is a protocol.
+    rounds
+        Show only these rounds or steps: `"1-50,900-"`, a number or a range.
+    phases
+        Show only what happens while these phases are under way.
+    nodes
+        Show only the nodes with these labels, or the processors with these numbers.
+    height
+        In pixels, in a notebook.
+    max_size
+        In megabytes.
+    **options
+        For `roundlab.trace`, if `source` is a function.
 
-    Args:
-        rounds: Show only these rounds or steps: `"1-50,900-"`, a number or a range.
-        phases: Show only what happens while these phases are under way.
-        nodes: Show only the nodes with these labels, or the processors with these numbers.
-        height: In pixels, in a notebook.
-        max_size: In megabytes. A larger page is refused, with advice on what to select.
+    Returns
+    -------
+    Page
+        It shows inline in Jupyter, and `page.save(path)` writes it to a file.
+
+    Raises
+    ------
+    InputError
+        If the trace cannot be read, or the page would be larger than `max_size`. The message
+        then says what to select.
+
+    Examples
+    --------
+    >>> import networkx as nx, roundlab
+    >>> def greet(node):
+    ...     node.broadcast(node.id)
+    ...     yield
+    >>> roundlab.view(greet, nx.path_graph(3))
+    Page(title='greet')
     """
     selection, height = Selection.of(rounds, phases, nodes), int(height)
-    if not callable(source):
+    if isinstance(source, str | os.PathLike):
         if graph is not None or options:
             raise TypeError("a graph and run options go with a function, not with a trace file")
         return Page(*build(source, selection, max_size=max_size), height)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "run.jsonl.gz")
-        try:
-            trace(source, graph, path=path, rounds=rounds, phases=phases, nodes=nodes, **options)
-        except Exception:
-            if not path.exists():  # The run never began, so there is nothing to show.
-                raise
+    part = {"rounds": rounds, "phases": phases, "nodes": nodes}
+    with temporary_trace(source, graph, **part, **options) as path:
         return Page(*build(path, Selection(), max_size=max_size), height)
 
 

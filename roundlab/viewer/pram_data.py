@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from roundlab.drawing.overview import PramOverview
 from roundlab.traces.memory import Memory, dense
 from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
-from roundlab.viewer.packing import FAILURE, GAP, PLAIN, Packer, exact
+from roundlab.viewer.packing import FAILURE, GAP, PLAIN, Packer, exact, style_rows
 
 
 class PramPacker(Packer):
@@ -18,17 +19,23 @@ class PramPacker(Packer):
     clock, actors = "step", "processors"
 
     def __init__(self, header: Record, selection: Selection, room: float) -> None:
-        super().__init__(header, selection, room)
+        self.overview = PramOverview(header)
+        super().__init__(self.overview, selection, room)
+        self._shown: Record = {}
+        self._newly_shown: Record = {}  # Since the last entry.
         self._memory = Memory()
         self._host: list[Record] = []
-        self._work = self._widest = self._processors = 0
+        self._work = self._processors = 0
 
     def pack(self, record: Record) -> None:
+        """Add a step or a gap, or keep an action of the host for the next."""
+        if record["type"] != "host":
+            self._start()
+        self._newly_shown |= record.get("shown", {})
         if record["type"] == "host":
             if record["action"] in ("allocate", "free", "write"):
                 self._host.append(record)
             return
-        self._start()
         self._work = record["work"]
         if record["type"] == "gap":
             self.note_gap(record)
@@ -38,7 +45,7 @@ class PramPacker(Packer):
         else:
             processors = record["processors"]
             entry = self._entry(record["step"], PLAIN, record["phase"], len(processors))
-            described = ("kind", "operation", "duration", "place", "array")
+            described = ("kind", "operation", "duration", "place", "array", "branch", "time")
             entry |= {key: record[key] for key in described if key in record}
             entry |= self._columns(record)
             if "others" in record:
@@ -54,7 +61,9 @@ class PramPacker(Packer):
 
     def _entry(self, time: int, kind: int, phase: str, amount: int) -> Record:
         self.begin_entry(time, kind, phase, amount, self._work)
-        entry: Record = {"edits": []}
+        entry: Record = {"edits": [], "shown": list(self._newly_shown.items())}
+        self._shown |= self._newly_shown
+        self._newly_shown = {}
         for action in self._host:
             self._memory.apply(action)
             if action["action"] == "free":
@@ -66,8 +75,7 @@ class PramPacker(Packer):
         return entry
 
     def _edit(self, record: Record, *, allocate: bool) -> Record:
-        self._widest = max(self._widest, record["size"])
-        size = {"size": record["size"]} if allocate else {}
+        size = {key: record[key] for key in ("size", "shape") if allocate and key in record}
         stored = self._columns(record) if record.get("action") != "allocate" else {}
         return {"array": record["array"], **size, **stored}
 
@@ -77,14 +85,18 @@ class PramPacker(Packer):
         return {key: _packed(record[key]) for key in keys}
 
     def open_chunk(self) -> None:
+        """Begin a chunk with all of memory."""
         arrays = [self._edit(self._memory.contents(name), allocate=True) for name in self._memory]
-        self._chunk: Record = {"arrays": arrays, "entries": []}
+        self._chunk: Record = {"arrays": arrays, "shown": list(self._shown.items()), "entries": []}
 
     def close_chunk(self) -> Record:
+        """Give the chunk's entries."""
         return self._chunk
 
     def conclude(self) -> Record:
+        """Add the step that failed, if one did, and describe the diagram."""
         self._start()
+        self._chunk["entries"][-1]["shown"] += self.end.get("shown", {}).items()
         error = self.end.get("error", {})
         if "step" in error:
             entry = self._entry(max(error["step"], self.times[-1] + 1), FAILURE, "", 0)
@@ -92,12 +104,13 @@ class PramPacker(Packer):
             if attempt := error.pop("attempt", None):
                 entry |= {"kind": attempt["kind"], **self._columns(attempt)}
                 self._processors = max(self._processors, max(attempt["processors"], default=0) + 1)
-        drawing = self.end.get("drawing", {})
-        whole = drawing.get("kind") == "trapezoids" and {"labels", "corners"} <= drawing.keys()
+        overview = self.overview
         return {
-            "widest": self._widest,
+            "widest": max(overview.columns.values(), default=0),
             "processorCount": self._processors,
-            "trapezoids": drawing if whole else None,
+            "branches": overview.branches,
+            "trapezoids": overview.trapezoids,
+            "markStyles": style_rows(overview.mark_styles()),
         }
 
 

@@ -1,176 +1,125 @@
-// The ways to colour nodes. Each gives a colour per node (null for none) and a legend.
-import {
-  COOL_TO_WARM,
-  HIGHLIGHT,
-  PALETTE,
-  colourOfText,
-  nthColour,
-  rampOf,
-  theme,
-} from "./colours.js";
-import { clipped, element, grouped, key, option, rampKey } from "./dom.js";
+// The ways to colour nodes. drawing/overview.py has chosen the styles and the defaults.
+import { colourOfText, nodeKey, palette, rampOf, stylesOf, theme } from "./colours.js";
+import { clipped, element, grouped, option, rampKey } from "./dom.js";
 
-const KEYS_SHOWN = 8;
-const coolToWarm = rampOf(COOL_TO_WARM);
+const KEYS_SHOWN = 10;
+const ROLE = "shown.role";
 
 export class Colouring {
   constructor(run) {
     this.run = run;
+    /** The key that the user has picked, or null to follow the defaults. */
+    this.chosen = null;
+    /** Whether numbers get a colour each, in place of the scale. */
     this.distinct = false;
-    const { variables, answer } = run.index;
-    const output = (node) => (node.output === "None" ? undefined : node.output);
-    const schemes = [
-      run.phaseColours.size && ["phase", "Phase", () => this.byPhase()],
-      [
-        "output",
-        "Output so far",
-        () => this.byValue(run.nodes.map(output), variables[0], "none yet"),
-      ],
-      run.outputs.size && ["final", "Final output", () => this.byFinalOutput()],
-      (answer?.groups.length || answer?.values.length) && [
-        "answer",
-        "Answer",
-        () => this.byAnswer(),
-      ],
-      ["status", "Status", () => this.byStatus()],
-      ...variables.slice(1).map((variable, i) => [
-        `${variable.function}.${variable.name}`,
-        variable.name,
-        () =>
-          this.byValue(
-            run.nodes.map((_, node) => run.valueOf(node, i + 1)),
-            variable,
-            "not set",
-          ),
-        variable.function,
+    this.onScale = rampOf(palette.scale);
+    this.colourings = new Map(
+      run.index.colourings.map(([key, styles, scale]) => [
+        key,
+        { styles: stylesOf(styles), scale },
       ]),
-    ].filter(Boolean);
-    this.schemes = new Map(schemes.map(([id, name, paint, group]) => [id, { name, paint, group }]));
-    this.initial = this.chosen = this.defaultScheme();
+    );
+    this.schemes = new Map(this.offers().map((scheme) => [scheme.key, scheme]));
   }
 
-  /** What to show at first: something that changes as the run goes on. */
-  defaultScheme() {
-    const { index, last, phaseColours } = this.run;
-    if (phaseColours.size > 1) return "phase";
-    const varied = index.variables
-      .slice(1)
-      .find(({ few, range }) => few?.length > 1 || range?.[0] < range?.[1]);
-    const early = index.firstOutput !== null && index.firstOutput <= last / 2;
-    return varied && !early ? `${varied.function}.${varied.name}` : "output";
+  /** In the order of the menu. `textOf(node, number)` is undefined where a node has no value. */
+  offers() {
+    const { run, colourings } = this;
+    const { variables, topLevel, answer } = run.index;
+    const given = (text) => (text === "None" ? undefined : text);
+    const facts = [...colourings.keys()]
+      .filter((key) => key.startsWith("shown."))
+      .sort((a, b) => (b === ROLE) - (a === ROLE))
+      .map((key) => {
+        const name = key.slice("shown.".length);
+        return { key, name, group: "Shown", textOf: (node) => node.shown.get(name) };
+      });
+    const ofCalls = variables.slice(1).map(({ function: group, name }, i) => ({
+      key: `${group}.${name}`,
+      name,
+      group,
+      absent: "not set",
+      textOf: (_, number) => run.valueOf(number, i + 1),
+    }));
+    const answers = new Map(answer?.texts);
+    const general = [
+      ["phase", "Phase", "in no phase", (node) => run.paths[node.phase].at(-1)],
+      ["output", "Output so far", "none yet", (node) => given(node.output)],
+      run.outputs.size && ["final", "Final output", "none", (_, n) => given(run.outputs.get(n))],
+      ["answer", "Answer", "other", (_, number) => answers.get(number)],
+      ["status", "Status", null, (node) => node.status],
+    ]
+      .filter(Boolean)
+      .map(([key, name, absent, textOf]) => ({ key, name, absent, textOf, group: "The run" }));
+    colourings.set("final", colourings.get("output"));
+    const own = new Set(run.index.showsThings ? [] : topLevel);
+    return [
+      ...facts,
+      ...ofCalls.filter(({ key }) => own.has(key)),
+      ...general,
+      ...ofCalls.filter(({ key }) => !own.has(key)),
+    ].filter(({ key }) => colourings.has(key));
+  }
+
+  /** What the nodes are coloured by now. At the end that is the result, unless they show roles. */
+  get key() {
+    const { index, nodes, time, last } = this.run;
+    const isOver = time >= last && !nodes.some((node) => node.shown.has("role"));
+    return this.chosen ?? ((isOver && index.finalKey) || index.defaultKey);
   }
 
   options() {
-    const groups = new Map([[undefined, []]]);
-    for (const [id, { name, group }] of this.schemes) {
+    const groups = new Map();
+    for (const { key, name, group } of this.schemes.values()) {
       if (!groups.has(group)) groups.set(group, []);
-      groups.get(group).push(option(id, name));
+      groups.get(group).push(option(key, name));
     }
-    return [...groups].map(([label, options]) =>
-      label ? element("optgroup", { label }, options) : options,
-    );
+    return [...groups].map(([label, options]) => element("optgroup", { label }, options));
   }
 
+  /** A text and a style for each node, and the legend. */
   paint() {
-    return this.schemes.get(this.chosen).paint();
-  }
-
-  byPhase() {
-    const { nodes, paths, phaseColours } = this.run;
-    const names = nodes.map((node) => paths[node.phase].at(-1));
-    return this.categories(names, (name) => phaseColours.get(name), "in no phase");
-  }
-
-  byStatus() {
-    const colours = new Map([
-      ["running", PALETTE[0]],
-      ["halted", PALETTE[2]],
-      ["crashed", theme.muted],
-    ]);
-    return this.categories(
-      this.run.nodes.map((node) => node.status),
-      (text) => colours.get(text) ?? HIGHLIGHT,
-    );
-  }
-
-  byFinalOutput() {
-    const { nodes, outputs, index } = this.run;
-    return this.byValue(
-      nodes.map((_, node) => outputs.get(node)),
-      index.variables[0],
-      "none",
-    );
-  }
-
-  byAnswer() {
-    const { groups, values } = this.run.index.answer;
-    const [names, numbers] = [0, 1].map(() => this.run.nodes.map(() => undefined));
-    for (const [name, members] of groups) for (const node of members) names[node] = name;
-    for (const [node, text] of values) numbers[node] = text;
-    const ranks = new Map(groups.map(([name], rank) => [name, rank]));
-    const colourOf = (name) => (ranks.get(name) ? nthColour(ranks.get(name) - 1) : HIGHLIGHT);
-    const marked = this.categories(names, colourOf, values.length ? null : "other");
-    if (!values.length) return marked;
-    const finite = values.map(([, text]) => Number(text)).filter(Number.isFinite);
-    const scaled = this.scale(numbers, [
-      finite.reduce(least, Infinity),
-      finite.reduce(greatest, -Infinity),
-    ]);
-    return {
-      texts: names.map((name, node) => name ?? scaled.texts[node]),
-      colours: marked.colours.map((colour, node) => colour ?? scaled.colours[node]),
-      legend: [marked.legend, scaled.legend],
+    const { run, key } = this;
+    const { textOf, absent } = this.schemes.get(key);
+    const { styles, scale } = this.colourings.get(key);
+    const texts = run.nodes.map(textOf);
+    const scaled = scale !== null && !this.distinct;
+    const isOnScale = (text) => scaled && !styles.has(text) && Number.isFinite(Number(text));
+    const styleOf = (text) => {
+      if (text === undefined) return null;
+      if (styles.has(text)) return styles.get(text);
+      if (isOnScale(text))
+        return { colour: this.onScale((text - scale[0]) / (scale[1] - scale[0])) };
+      return { colour: scaled || text === "None" ? theme.edge : colourOfText(text) };
     };
-  }
 
-  /** `few` and `range` describe the whole run, so a value keeps its colour from round to round. */
-  byValue(texts, { few, range }, absent) {
-    const scalable = range !== null && !(few?.length <= 2);
-    if (scalable && !this.distinct) return { ...this.scale(texts, range, absent), scalable };
-    const colourOf = (text) => {
-      if (text === "None") return theme.edge;
-      return few?.includes(text) ? nthColour(few.indexOf(text)) : colourOfText(text);
-    };
-    return { ...this.categories(texts, colourOf, absent), scalable };
-  }
-
-  scale(texts, [low, high], absent) {
-    const others = texts.map((text) => (Number.isFinite(Number(text)) ? null : text));
-    const rest = this.categories(others, () => theme.edge, absent);
-    const colours = texts.map((text, node) =>
-      others[node] === null ? coolToWarm((text - low) / (high - low)) : rest.colours[node],
-    );
-    return {
-      texts,
-      colours,
-      legend: [rampKey(COOL_TO_WARM, grouped(low), grouped(high)), rest.legend],
-    };
-  }
-
-  /** A text that is undefined counts as absent, and one that is null is not counted at all. */
-  categories(texts, colourOf, absent) {
-    const { recorded } = this.run;
     const counts = new Map();
     texts.forEach((text, node) => {
-      if (text !== null && recorded?.has(node) !== false)
+      if (!isOnScale(text) && run.recorded?.has(node) !== false)
         counts.set(text, (counts.get(text) ?? 0) + 1);
     });
     const missing = counts.get(undefined);
     counts.delete(undefined);
-    const colours = new Map([...counts.keys()].map((text) => [text, colourOf(text)]));
-    const shown = [...counts].sort((a, b) => b[1] - a[1]).slice(0, KEYS_SHOWN);
-    shown.sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }));
-    const entry = (colour, text, count) =>
-      key(colour, clipped(text, 28), element("span.muted", grouped(count)));
+    const ranks = new Map([...styles.keys()].map((text, rank) => [text, rank]));
+    const listed = [...counts]
+      .sort((a, b) => b[1] - a[1])
+      .slice(0, KEYS_SHOWN)
+      .sort(
+        ([a], [b]) => ranks.get(a) - ranks.get(b) || a.localeCompare(b, "en", { numeric: true }),
+      );
+    const entry = (style, text, count) =>
+      nodeKey(
+        style,
+        element("span", { title: text }, clipped(text, 36)),
+        element("span.muted", grouped(count)),
+      );
     const legend = [
-      shown.map(([text, count]) => entry(colours.get(text), text, count)),
+      scaled && rampKey(palette.scale, grouped(scale[0]), grouped(scale[1])),
+      listed.map(([text, count]) => entry(styleOf(text), text, count)),
       counts.size > KEYS_SHOWN &&
         element("span.muted", `and ${grouped(counts.size - KEYS_SHOWN)} more`),
       Boolean(missing && absent) && entry(null, absent, missing),
     ];
-    return { texts, colours: texts.map((text) => colours.get(text) ?? null), legend };
+    return { texts, styles: texts.map(styleOf), legend, scalable: scale !== null };
   }
 }
-
-const least = (a, b) => Math.min(a, b);
-const greatest = (a, b) => Math.max(a, b);

@@ -1,22 +1,10 @@
-// Palettes, and the theme's colours for drawing on canvases.
-import { clamp } from "./dom.js";
+// Colours and marker shapes. The palette comes with the run, from drawing/style.py.
+import { clamp, element } from "./dom.js";
 
-export const PALETTE = [
-  "#3f7de0",
-  "#f0a330",
-  "#23a884",
-  "#9966d8",
-  "#e373ae",
-  "#46b9d6",
-  "#93b135",
-  "#a8764f",
-  "#5a62a8",
-  "#e57a5a",
-];
-export const HIGHLIGHT = "#e0433b";
-export const COOL_TO_WARM = ["#4b3991", "#3570b2", "#229c9c", "#62c46c", "#ecd93a"];
-
+/** The style sheet's colours, for drawing on canvases. */
 export const theme = {};
+/** Has colours, named, scale, shapes and dashes. */
+export const palette = {};
 
 export function readTheme() {
   const style = getComputedStyle(document.documentElement);
@@ -25,6 +13,9 @@ export function readTheme() {
   for (const name of names.split(" ")) theme[name] = style.getPropertyValue(`--${name}`).trim();
   theme.heat = theme.heat.split(" ");
 }
+
+/** The palette is made for white paper. Its black follows the theme. */
+export const themed = (colour) => (colour === palette.named.black ? theme.ink : colour);
 
 const channels = (hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16));
 
@@ -46,19 +37,48 @@ export function rampOf(stops) {
 
 export function inkOn(colour) {
   const [red, green, blue] = channels(colour);
-  return 0.3 * red + 0.59 * green + 0.11 * blue > 155 ? "#1c2433" : "#ffffff";
+  return 0.3 * red + 0.59 * green + 0.11 * blue > 140 ? "#1c2433" : "#ffffff";
 }
 
-/** The nth colour: the palette, then lighter and darker rounds of it. */
-export function nthColour(n) {
-  const [base, lap] = [PALETTE[n % PALETTE.length], Math.floor(n / PALETTE.length) % 3];
-  return lap ? mix(base, lap === 1 ? "#ffffff" : "#000000", lap === 1 ? 0.4 : 0.3) : base;
-}
+export const nthColour = (n) => palette.colours[n % palette.colours.length];
 
-/** The same text has the same colour in every round. */
+/** The same text has the same colour in every round, and in figures. */
 export function colourOfText(text) {
   if (/^\d{1,15}$/.test(text)) return nthColour(Number(text));
   let hash = 7;
-  for (let i = 0; i < text.length; i++) hash = (hash * 31 + text.charCodeAt(i)) % 1000003;
+  for (const character of text) hash = (hash * 31 + character.codePointAt(0)) % 1000003;
   return nthColour(hash);
+}
+
+// A style is {colour, pattern}. The pattern picks a node's shape, or an edge's dashes.
+
+/** A Map from the [text, colour, pattern] rows that the page was given. */
+export const stylesOf = (rows) =>
+  new Map(rows.map(([text, colour, pattern]) => [text, { colour, pattern }]));
+
+/** The corners of a marker of radius 1, or null for a circle. */
+export const shapeOf = ({ pattern = 0 }) => palette.shapes[pattern % palette.shapes.length];
+export const dashOf = ({ pattern = 0 }) => palette.dashes[pattern % palette.dashes.length];
+
+/** An entry of the legend, for nodes. Without a style they are hollow. */
+export function nodeKey(style, ...text) {
+  const marker = element(style ? "span.marker" : "span.dot.hollow");
+  if (style) {
+    const percent = (coordinate) => `${50 + 34 * coordinate}%`;
+    const corners = shapeOf(style)?.map((corner) => corner.map(percent).join(" "));
+    marker.style.background = themed(style.colour);
+    marker.style.clipPath = corners ? `polygon(${corners.join()})` : "circle(36%)";
+  }
+  return element("span.key", marker, ...text);
+}
+
+/** An entry of the legend, for edges. */
+export function edgeKey(style, ...text) {
+  const [line, colour] = [element("span.stroke"), themed(style.colour)];
+  let end = 0;
+  const parts = dashOf(style).map(
+    (length, i) => `${i % 2 ? "transparent" : colour} ${end}px ${(end += 3 * length)}px`,
+  );
+  line.style.background = end ? `repeating-linear-gradient(to right, ${parts.join()})` : colour;
+  return element("span.key", line, ...text);
 }

@@ -10,6 +10,7 @@ export class CongestRun extends Recording {
     this.graph = index.graph;
     this.recorded = this.graph.recorded && new Set(this.graph.recorded);
     this.outputs = new Map(index.outputs);
+    this.faultKinds = new Map(index.faultKinds);
   }
 
   /** Spell the messages out, and note where each entry's begin. */
@@ -55,9 +56,16 @@ export class CongestRun extends Recording {
       place: null,
       stack: [],
       levels: [],
+      shown: new Map(),
     }));
     this.loads = this.index.loads.map((_, link) => chunk.loads[link] ?? 0);
-    this.cursor = { batch: 0, change: 0, alarm: 0, values: this.index.variables.map(() => 0) };
+    this.cursor = {
+      batch: 0,
+      change: 0,
+      alarm: 0,
+      facts: 0,
+      values: this.index.variables.map(() => 0),
+    };
     this.applyChanges(chunk);
   }
 
@@ -77,7 +85,7 @@ export class CongestRun extends Recording {
     for (let left = chunk.changes[cursor.batch++]; left > 0; left--, cursor.change++) {
       number += chunk.nodes[cursor.change];
       const node = this.nodes[number];
-      const [status, phase, place, stack, keep, alarm, output, unset, levels, variables] =
+      const [status, phase, place, stack, keep, alarm, output, shown, unset, levels, variables] =
         this.index.shapes[chunk.shapes[cursor.change]];
       node.status = status ?? node.status;
       node.phase = phase ?? node.phase;
@@ -85,6 +93,7 @@ export class CongestRun extends Recording {
       node.stack = stack;
       if (alarm !== null) node.until = alarm ? chunk.alarms[cursor.alarm++] : null;
       if (output) node.output = take(OUTPUT);
+      if (shown) this.show(node.shown, chunk.facts[cursor.facts++]);
       node.levels.length = Math.min(node.levels.length, keep ?? Infinity, stack.length);
       while (node.levels.length < stack.length) node.levels.push(new Map());
       for (const [level, name] of unset) node.levels[level].delete(name);
@@ -102,7 +111,7 @@ export class CongestRun extends Recording {
     this.silent = times[entry] !== time || index.kinds[entry] === GAP;
     this.faults = this.silent ? [] : (chunk.faults[entry] ?? []);
     this.messages = this.silent ? [] : this.messagesOf(chunk, entry);
-    if (this.failing) for (const message of this.messages) message.fate = "not delivered";
+    if (this.failing) for (const message of this.messages) message.withheld = true;
     this.noteFaults();
     // What has been posted for the next round is known only if that round was recorded.
     const unknown = this.gapAt(time + 1) || (time === this.last && index.end.status !== "finished");
@@ -127,18 +136,45 @@ export class CongestRun extends Recording {
     });
   }
 
-  /** Give each message its fate, and add those that arrive late. */
+  /** The effect and the wording of a kind of fault. */
+  faultKind(kind) {
+    return this.faultKinds.get(kind) ?? { effect: "noted", wording: kind };
+  }
+
+  /** Note on each message what a fault did to it, and add those that were not sent in this round. */
   noteFaults() {
     if (!this.faults.length) return;
     const identity = ({ from, to, text }) => `${from} ${to} ${text}`;
     const sent = new Map(this.messages.map((message) => [identity(message), message]));
     for (const { kind, round, message } of this.faults) {
       if (!message) continue;
-      const own = kind === "late" ? null : sent.get(identity(message));
-      const fate = { fate: kind, due: round > this.time ? round : null };
-      if (own && own.fate !== "lost" && own.fate !== "delayed") Object.assign(own, fate);
-      else this.messages.push({ ...message, ...fate, earlier: true });
+      const { effect, wording } = this.faultKind(kind);
+      const due = round > this.time ? round : null;
+      const withheld = effect === "withheld";
+      const note = { fault: wording, due, withheld, lost: withheld && due === null };
+      const own = effect === "arrives" ? null : sent.get(identity(message));
+      if (own && !own.withheld) Object.assign(own, note);
+      else this.messages.push({ ...message, ...note, withheld: effect !== "arrives", extra: true });
     }
+  }
+
+  /** The nodes that are faulty for good by now, each with the wording of its fault. */
+  markedNodes() {
+    const marked = this.index.marked.filter(([round]) => round <= Math.max(this.time, 1));
+    return new Map(marked.map(([, node, kind]) => [node, this.faultKind(kind).wording]));
+  }
+
+  /** The edges that nodes show. One that both ends show alike is not directed. */
+  shownEdges() {
+    const texts = this.nodes.map(({ shown }) => {
+      const edges = shown.get("edges");
+      return Array.isArray(edges) ? new Map(edges) : null;
+    });
+    return texts.flatMap((edges, from) =>
+      [...(edges ?? [])]
+        .map(([to, text]) => ({ from, to, text, directed: texts[to]?.get(from) !== text }))
+        .filter(({ to, directed }) => directed || from < to),
+    );
   }
 
   textOf(value) {

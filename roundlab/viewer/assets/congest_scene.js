@@ -1,9 +1,10 @@
 // What the page shows of a CONGEST run: the controls, the legend and the side panel.
 import { Colouring } from "./colouring.js";
-import { theme } from "./colours.js";
+import { colourOfText, edgeKey, stylesOf, theme } from "./colours.js";
 import {
   byId,
   chooser,
+  clipped,
   counted,
   element,
   fill,
@@ -15,15 +16,18 @@ import {
   sourceOf,
 } from "./dom.js";
 import { GraphPicture } from "./graph.js";
-import { failurePanel, pathOf, resultPanel } from "./panels.js";
+import { captionsPanel, factsTable, failurePanel, pathOf, resultPanel } from "./panels.js";
 
 const MODELS = {
   congest: "CONGEST",
   local: "LOCAL",
   broadcast: "Broadcast CONGEST",
   clique: "Congested clique",
+  "port-numbering": "Port numbering",
 };
-const UNARRIVED = ["lost", "delayed", "not delivered"];
+const EDGE_KEYS_SHOWN = 8;
+const NO_VARIABLES =
+  "Not recorded, since the protocol shows things. Run with --trace-variables, or variables=True.";
 
 export class CongestScene {
   constructor(run, player) {
@@ -31,7 +35,8 @@ export class CongestScene {
     this.player = player;
     this.selected = null;
     this.unfolded = new Map(); // The calls and the long values that were opened or closed.
-    this.edges = "messages";
+    this.chosenEdges = null;
+    this.edgeStyles = stylesOf(run.index.edgeStyles);
     this.colouring = new Colouring(run);
     this.picture = new GraphPicture(run, this);
     this.layouts = Object.keys(run.graph.layouts);
@@ -41,9 +46,20 @@ export class CongestScene {
     this.tabs = {
       Round: () => this.roundPanel(),
       Node: () => this.nodePanel(),
+      ...(run.index.captions.length && { Captions: () => captionsPanel(run, player) }),
       Result: () => resultPanel(run, player, ["rounds", "messages"]),
     };
+    this.homeTab = this.tabs.Captions && run.failureTime === null ? "Captions" : "Round";
+    byId("legend").parentNode.classList.toggle("tall", run.index.showsThings);
     this.buildControls();
+  }
+
+  /** What the edges show now. Like the nodes, they show the answer at the end. */
+  get edges() {
+    const { index } = this.run;
+    const atEnd = this.colouring.chosen === null && this.colouring.key === "answer";
+    const hasAnswer = atEnd && index.answer.links.length > 0 && !this.edgeStyles.size;
+    return this.chosenEdges ?? (hasAnswer ? "answer" : index.showsThings ? "shown" : "messages");
   }
 
   facts() {
@@ -65,6 +81,7 @@ export class CongestScene {
       player.render();
     };
     const edges = [
+      run.index.showsThings && option("shown", "Shown"),
       option("messages", "Messages"),
       option("so-far", "Congestion so far"),
       option("whole", "Congestion in all"),
@@ -90,7 +107,7 @@ export class CongestScene {
         "edges",
         "Edges",
         edges,
-        choose((mode) => (this.edges = mode)),
+        choose((mode) => (this.chosenEdges = mode)),
       ),
       this.layouts.length > 1 &&
         chooser(
@@ -123,7 +140,7 @@ export class CongestScene {
 
   select(node) {
     this.selected = node;
-    this.player.showTab(node === null ? "Round" : "Node");
+    this.player.showTab(node === null ? this.homeTab : "Node");
   }
 
   visit(node) {
@@ -133,34 +150,36 @@ export class CongestScene {
 
   /** What a link holds besides the round. */
   settings() {
-    const { colouring, edges, layout, selected } = this;
+    const { colouring, chosenEdges, layout, selected } = this;
     return {
       node: selected === null ? null : this.run.graph.labels[selected],
-      colour: colouring.chosen === colouring.initial ? null : colouring.chosen,
-      edges: edges === "messages" ? null : edges,
+      colour: colouring.chosen,
+      edges: chosenEdges,
       layout: layout === this.layouts[0] ? null : layout,
     };
   }
 
   adopt(settings) {
-    const offered = (id, otherwise) => {
-      const select = byId(id);
-      if (!select) return null;
-      select.value = settings.get(id);
-      if (select.selectedIndex < 0) select.value = otherwise;
-      return select.value;
-    };
-    this.colouring.chosen = offered("colour", this.colouring.initial);
-    this.edges = offered("edges", "messages");
-    this.useLayout(offered("layout", this.layouts[0]) ?? this.layout);
+    const offered = (id) =>
+      [...(byId(id)?.options ?? [])].find(({ value }) => value === settings.get(id))?.value ?? null;
+    this.colouring.chosen = offered("colour");
+    this.chosenEdges = offered("edges");
+    this.useLayout(offered("layout") ?? this.layouts[0]);
+    if (byId("layout")) byId("layout").value = this.layout;
     const node = this.run.graph.labels.indexOf(settings.get("node"));
     this.selected = node < 0 ? null : node;
-    return node < 0 ? "Round" : "Node";
+    return node < 0 ? this.homeTab : "Node";
   }
 
   render({ stepped }) {
     const { run, colouring } = this;
     this.painting = colouring.paint();
+    byId("colour").value = colouring.key;
+    byId("edges").value = this.edges;
+    this.marked = run.markedNodes();
+    this.shownEdges = ["shown", "messages"].includes(this.edges) ? run.shownEdges() : [];
+    for (const edge of this.shownEdges)
+      edge.style = this.edgeStyles.get(edge.text) ?? { colour: colourOfText(edge.text) };
     this.loads = { "so-far": run.loads, whole: run.index.loads }[this.edges];
     this.peak = this.loads?.reduce((most, bits) => Math.max(most, bits), 0);
     const toggle = () => {
@@ -172,12 +191,27 @@ export class CongestScene {
       this.painting.legend,
       this.painting.scalable === true &&
         linkButton(colouring.distinct ? "use a scale" : "use distinct colours", toggle),
+      this.edgeLegend(),
+      [...new Set(this.marked.values())].map((wording) =>
+        element("span.key", element("span.dot.ring"), wording),
+      ),
     );
     const heatKey =
       this.loads && rampKey(theme.heat, "0", `${counted(this.peak, "bit")} over an edge`);
-    fill(byId("hint"), heatKey ?? element("span.muted", "➤ a message, with its bits"));
+    const hint = this.edges === "shown" ? "➤ a message" : "➤ a message, with its bits";
+    fill(byId("hint"), heatKey ?? element("span.muted", hint));
     if (stepped) this.picture.animate();
     this.picture.surface.refresh();
+  }
+
+  edgeLegend() {
+    const styles = new Map(this.shownEdges.map(({ text, style }) => [text, style]));
+    const texts = [...styles.keys()].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+    return [
+      texts.slice(0, EDGE_KEYS_SHOWN).map((text) => edgeKey(styles.get(text), clipped(text, 36))),
+      texts.length > EDGE_KEYS_SHOWN &&
+        element("span.muted", `and ${grouped(texts.length - EDGE_KEYS_SHOWN)} more`),
+    ];
   }
 
   // The panel
@@ -192,15 +226,15 @@ export class CongestScene {
 
   messageTable(id, messages, ends) {
     const [table, more] = longTable("table", null, messages, (message) => {
-      const { fate, due, text, bits } = message;
+      const { fault, lost, due, text, bits } = message;
       const tag =
-        fate &&
+        fault &&
         element(
-          fate === "lost" ? "span.chip.danger" : "span.chip.caution",
-          fate,
+          lost ? "span.chip.danger" : "span.chip.caution",
+          fault,
           due && `, due ${grouped(due)}`,
         );
-      const payload = element("td.value", text, !this.run.failing && tag);
+      const payload = element("td.value", text, tag);
       return element(
         "tr",
         element("td.who", ends(message)),
@@ -228,7 +262,7 @@ export class CongestScene {
         this.messageTable("messages", run.messages, both),
       ];
     }
-    const sent = run.messages.filter(({ earlier }) => !earlier);
+    const sent = run.messages.filter(({ extra }) => !extra);
     const bits = sent.reduce((sum, message) => sum + message.bits, 0);
     const silence = run.time
       ? "Nothing happens: every node is asleep."
@@ -240,7 +274,7 @@ export class CongestScene {
         element(
           "td",
           nodes.map((node, i) => [i ? " – " : "", this.nodeButton(node)]),
-          element("span.chip.danger", kind),
+          element("span.chip.danger", run.faultKind(kind).wording),
         ),
         element("td.number.muted", `from round ${grouped(round)}`),
       );
@@ -279,17 +313,29 @@ export class CongestScene {
       return [heading, element("p.muted", "This node was not selected for the trace.")];
     const node = run.nodes[selected];
     const troubled = node.status === "failed" || node.status === "crashed";
-    const inbox = run.messages.filter(
-      ({ to, fate }) => to === selected && !UNARRIVED.includes(fate),
-    );
+    const inbox = run.messages.filter(({ to, withheld }) => to === selected && !withheld);
     const outbox = run.posted?.filter(({ from }) => from === selected);
-    const from = (message) => [element("span.muted", "from "), this.nodeButton(message.from)];
-    const to = (message) => [element("span.muted", "to "), this.nodeButton(message.to)];
+    const ports = run.graph.ports[selected];
+    const end = (word, other) => [
+      element("span.muted", word),
+      this.nodeButton(other),
+      ports.includes(other) && element("span.muted", `, port ${ports.indexOf(other)}`),
+    ];
+    const from = (message) => end("from ", message.from);
+    const to = (message) => end("to ", message.to);
+    const facts = [...node.shown].map(([name, fact]) => [
+      name,
+      Array.isArray(fact)
+        ? fact.map(([other, text]) => `${labels[other]}: ${text}`).join(", ")
+        : fact,
+    ]);
+    const behindPorts = ports.map((other, port) => `${port} → ${labels[other] ?? "…"}`);
     return [
       heading,
       element(
         "p.chips",
         element(troubled ? "span.chip.danger" : "span.chip", { id: "status" }, node.status),
+        this.marked.has(selected) && element("span.chip.danger", this.marked.get(selected)),
         node.until !== null && element("span.chip", `alarm at ${grouped(node.until)}`),
         pathOf(run, node.phase),
       ),
@@ -297,12 +343,18 @@ export class CongestScene {
         element("h3", "Output"),
         element("p.value", { id: "output" }, node.output),
       ],
+      factsTable(facts),
+      ports.length > 0 && [
+        element("h3", "Ports"),
+        element("p.value", { id: "ports" }, behindPorts.join(", ")),
+      ],
       element("h3", "Inbox"),
       this.messageTable("inbox", inbox, from),
       element("h3", `Outbox, for round ${grouped(run.failing ? run.time : run.time + 1)}`),
       outbox ? this.messageTable("outbox", outbox, to) : element("p.muted", "Not in the trace."),
       element("h3", node.stack.length > 1 ? "Variables, innermost call first" : "Variables"),
       node.stack.map((place, level) => this.frame(node, place, level)).reverse(),
+      !node.stack.length && run.index.showsThings && element("p.muted", NO_VARIABLES),
     ];
   }
 

@@ -1,6 +1,6 @@
 // The picture of the graph: edges, messages in marker, nodes and labels.
 import { Camera } from "./camera.js";
-import { HIGHLIGHT, inkOn, rampOf, theme } from "./colours.js";
+import { dashOf, inkOn, rampOf, shapeOf, theme, themed } from "./colours.js";
 import { byId, clamp, clipped, counted } from "./dom.js";
 import { arrowhead, cross, drawMessages } from "./messages.js";
 import { FreeSpace, write } from "./surface.js";
@@ -10,7 +10,7 @@ const MOST_LABELS = 2000;
 const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
 export class GraphPicture extends Camera {
-  /** `scene` says what to show: selected, painting, loads and peak. */
+  /** `scene` says what to show: selected, painting, shownEdges, marked, loads and peak. */
   constructor(run, scene) {
     super(run.graph, byId("stage"));
     this.run = run;
@@ -108,7 +108,7 @@ export class GraphPicture extends Camera {
       bands.forEach((links, band) =>
         this.strokeLinks(context, links, heat(band / 16), width * (1.6 + band / 4)),
       );
-    } else {
+    } else if (scene.edges !== "shown") {
       this.strokeLinks(
         context,
         run.messages.map(({ link }) => link),
@@ -117,16 +117,41 @@ export class GraphPicture extends Camera {
       );
     }
     if (scene.edges === "answer")
-      this.strokeLinks(context, run.index.answer.links, HIGHLIGHT, width * 2.4);
+      this.strokeLinks(context, run.index.answer.links, theme.ink, width * 2.4);
+    this.drawShownEdges(context, width * 2.4);
+  }
+
+  drawShownEdges(context, width) {
+    context.lineCap = "butt";
+    for (const { from, to, directed, style } of this.scene.shownEdges) {
+      const [x0, y0, x1, y1] = [this.x(from), this.y(from), this.x(to), this.y(to)];
+      const length = Math.hypot(x1 - x0, y1 - y0) || 1;
+      const [ux, uy] = [(x1 - x0) / length, (y1 - y0) / length];
+      const head = directed && this.radius >= 4 ? 1.9 * width : 0;
+      const inset = head && this.radiusOf(to) + 1.2 * head;
+      const [x, y] = [x1 - ux * inset, y1 - uy * inset];
+      Object.assign(context, { strokeStyle: themed(style.colour), lineWidth: width });
+      context.setLineDash(dashOf(style).map((part) => part * width));
+      context.stroke(new Path2D(`M${x0} ${y0}L${x} ${y}`));
+      if (head) arrowhead(context, x, y, ux * head, uy * head, themed(style.colour));
+    }
+    context.setLineDash([]);
+    context.lineCap = "round";
+  }
+
+  /** A node that shows a label is larger. */
+  radiusOf(node) {
+    return this.run.nodes[node].shown.has("label") ? Math.max(this.radius * 1.25, 9) : this.radius;
   }
 
   drawNodes(context, shown) {
-    const { radius, run } = this;
-    context.lineWidth = clamp(radius / 4, 0.6, 1.6);
+    const { run } = this;
+    context.lineWidth = clamp(this.radius / 4, 0.6, 1.6);
     for (const node of shown) {
-      const [x, y] = [this.x(node), this.y(node)];
+      const [x, y, radius] = [this.x(node), this.y(node), this.radiusOf(node)];
       const known = run.recorded?.has(node) !== false;
-      const colour = known ? this.scene.painting.colours[node] : theme.edge;
+      const style = known ? this.scene.painting.styles[node] : { colour: theme.edge };
+      const [colour, corners] = style ? [themed(style.colour), shapeOf(style)] : [];
       if (radius < 2) {
         if (!colour && this.scene.loads) continue; // It would only hide the heat.
         context.fillStyle = colour ?? theme.edge;
@@ -134,7 +159,9 @@ export class GraphPicture extends Camera {
         continue;
       }
       context.beginPath();
-      context.arc(x, y, known ? radius - (colour ? 0 : 0.8) : radius / 2, 0, 2 * Math.PI);
+      if (corners) for (const [dx, dy] of corners) context.lineTo(x + dx * radius, y + dy * radius);
+      else context.arc(x, y, known ? radius - (colour ? 0 : 0.8) : radius / 2, 0, 2 * Math.PI);
+      context.closePath();
       Object.assign(context, {
         fillStyle: colour ?? theme.surface,
         strokeStyle: colour ? theme.surface : theme.muted,
@@ -144,19 +171,20 @@ export class GraphPicture extends Camera {
     }
   }
 
-  /** Crashed nodes, the selected node, and the place of a violation. */
+  /** Crashed and Byzantine nodes, the selected node, and the place of a violation. */
   drawMarks(context) {
     const { radius, run, scene } = this;
     const ring = (node, colour, gap, width) => {
       Object.assign(context, { strokeStyle: colour, lineWidth: width });
       context.beginPath();
-      context.arc(this.x(node), this.y(node), radius + gap, 0, 2 * Math.PI);
+      context.arc(this.x(node), this.y(node), this.radiusOf(node) + gap, 0, 2 * Math.PI);
       context.stroke();
     };
     run.nodes.forEach(({ status }, node) => {
       if (status === "crashed")
         cross(context, this.x(node), this.y(node), radius * 0.8 + 1, theme.danger);
     });
+    for (const node of scene.marked.keys()) ring(node, theme.danger, 4, 2.5);
     if (scene.selected !== null) ring(scene.selected, theme.ink, 3, 2);
     const { node = null, edge } = (run.failing && run.index.failure) || {};
     if (edge && edge[0] !== edge[1]) {
@@ -186,20 +214,21 @@ export class GraphPicture extends Camera {
   drawLabels(context, space, shown) {
     const { radius, run, scene } = this;
     const { labels, names } = run.graph;
-    const others =
-      shown.length < MOST_LABELS && radius >= 3.5
-        ? shown.filter((node) => node !== scene.selected)
-        : [];
-    for (const node of scene.selected === null ? others : [scene.selected, ...others]) {
-      const [x, y, chosen] = [this.x(node), this.y(node), node === scene.selected];
-      const known = run.recorded?.has(node) !== false;
-      const inside = known && radius >= 7.5 && labels[node].length * 3.3 < radius;
+    const tagged = shown.filter((node) => run.nodes[node].shown.has("label"));
+    const others = shown.length < MOST_LABELS && radius >= 3.5 ? shown : [];
+    const selected = scene.selected === null ? [] : [scene.selected];
+    for (const node of new Set([...selected, ...tagged.slice(0, MOST_LABELS), ...others])) {
+      const tag = run.nodes[node].shown.get("label");
+      const [x, y, chosen] = [this.x(node), this.y(node), node === scene.selected || Boolean(tag)];
+      const [label, size] = [tag ?? labels[node], this.radiusOf(node)];
+      const inside = run.recorded?.has(node) !== false && size >= 7.5 && label.length * 3.3 < size;
       if (inside) {
-        const colour = scene.painting.colours[node];
-        context.font = `600 ${radius > 11 ? 11 : 9.5}px ${theme.sans}`;
-        write(context, colour ? inkOn(colour) : theme.ink, labels[node], x, y + 0.5);
+        const style = scene.painting.styles[node];
+        const height = tag?.length === 1 ? size * 1.25 : size > 11 ? 11 : 9.5;
+        context.font = `600 ${height}px ${theme.sans}`;
+        write(context, style ? inkOn(themed(style.colour)) : theme.ink, label, x, y + 0.5);
       }
-      const text = clipped(names[node] ?? (inside ? "" : labels[node]), 28);
+      const text = clipped(inside ? (names[node] ?? "") : (tag ?? names[node] ?? label), 28);
       if (!text) continue;
       context.font = `${chosen ? "600 12px" : "10.5px"} ${theme.sans}`;
       const width = context.measureText(text).width;

@@ -1,5 +1,5 @@
 // Opening the page.
-import { readTheme } from "./colours.js";
+import { palette, readTheme } from "./colours.js";
 import { CongestRun } from "./congest_run.js";
 import { CongestScene } from "./congest_scene.js";
 import { byId, element, grouped, linkButton } from "./dom.js";
@@ -55,6 +55,7 @@ function showNotices(run, player) {
 async function start() {
   readTheme();
   const index = await readBlock(0);
+  Object.assign(palette, index.palette);
   const [Run, Scene] =
     index.machine === "congest" ? [CongestRun, CongestScene] : [PramRun, PramScene];
   const run = new Run(index);

@@ -1,4 +1,5 @@
 // The picture of a PRAM: a row of processors above a row of cells for each array.
+// A matrix takes one row here for each of its own.
 import { mix, theme } from "./colours.js";
 import { byId, clamp, clipped, grouped } from "./dom.js";
 import { Surface, box, roundStep, write } from "./surface.js";
@@ -8,6 +9,7 @@ const [ROW, CELL_HEIGHT] = [28, 21];
 const [PROCESSORS_TOP, ARRAYS_TOP] = [26, 78];
 const [READABLE, WIDEST] = [20, 60];
 const MOST_ACCESS_LINES = 300;
+const MOST_MATRIX_ROWS = 20000;
 
 export class MemoryPicture {
   scrolls = true;
@@ -25,8 +27,18 @@ export class MemoryPicture {
     return Math.max(40, this.surface.width - GUTTER - 12);
   }
 
-  get arrays() {
-    return [...(this.run.memory?.values() ?? [])];
+  /** Each has its `array`, its `name`, and `size` cells from cell `first` on. */
+  get rows() {
+    return [...(this.run.memory?.values() ?? [])].flatMap((array) => {
+      const { name, size, shape } = array;
+      if (!shape?.[0]) return [{ array, name, size, first: 0 }];
+      return Array.from({ length: Math.min(shape[0], MOST_MATRIX_ROWS) }, (_, i) => ({
+        array,
+        name: `${name}[${i}]`,
+        size: shape[1],
+        first: i * shape[1],
+      }));
+    });
   }
 
   // The camera. `left` is in cells, and `top` in pixels.
@@ -37,7 +49,7 @@ export class MemoryPicture {
   }
 
   fit() {
-    const widest = this.arrays.reduce(
+    const widest = this.rows.reduce(
       (most, { size }) => Math.max(most, size),
       this.run.index.processorCount,
     );
@@ -48,7 +60,7 @@ export class MemoryPicture {
   }
 
   drag(right, down) {
-    const hidden = ARRAYS_TOP + this.arrays.length * ROW - this.surface.height;
+    const hidden = ARRAYS_TOP + this.rows.length * ROW - this.surface.height;
     this.left = clamp(
       this.left - right / this.cell,
       0,
@@ -68,11 +80,15 @@ export class MemoryPicture {
   /** Scroll to the array last used, and to the cell of a violation. */
   follow() {
     if (!this.cell || !this.run.step) return;
-    const row = this.arrays.findIndex(({ name }) => name === this.run.latestArray);
+    const { rows, run } = this;
+    const conflict = typeof run.conflictCell === "number" ? run.conflictCell : null;
+    const own = rows.filter(({ array }) => array.name === run.latestArray);
+    const shown = own.findLast(({ first }) => first <= conflict) ?? own[0];
+    const row = rows.indexOf(shown);
     const tall = this.surface.height - ARRAYS_TOP;
     if (row >= 0 && (row * ROW < this.top || (row + 1) * ROW > this.top + tall))
       this.top = (row - Math.floor(tall / ROW / 2)) * ROW;
-    if (typeof this.run.conflictCell === "number") this.reveal(this.run.conflictCell);
+    if (conflict !== null) this.reveal(conflict - (shown?.first ?? 0));
     this.drag(0, 0);
   }
 
@@ -92,8 +108,8 @@ export class MemoryPicture {
 
   // Pointing
 
-  arrayAt(y) {
-    return this.arrays[Math.floor((y + this.top - ARRAYS_TOP) / ROW)];
+  rowAt(y) {
+    return this.rows[Math.floor((y + this.top - ARRAYS_TOP) / ROW)];
   }
 
   at(x, y) {
@@ -101,8 +117,8 @@ export class MemoryPicture {
     if (x < GUTTER || y < PROCESSORS_TOP) return null;
     if (y < PROCESSORS_TOP + CELL_HEIGHT)
       return column < this.run.index.processorCount ? { processor: column } : null;
-    const array = y >= ARRAYS_TOP && this.arrayAt(y);
-    return array && column < array.size ? { array: array.name, cell: column } : null;
+    const row = y >= ARRAYS_TOP && this.rowAt(y);
+    return row && column < row.size ? { array: row.array.name, cell: row.first + column } : null;
   }
 
   tap(x, y) {
@@ -112,12 +128,12 @@ export class MemoryPicture {
   describe(x, y) {
     const spot = this.at(x, y);
     this.surface.canvas.style.cursor = spot ? "pointer" : "";
-    if (!spot) return x < GUTTER && y > ARRAYS_TOP && this.arrayAt(y)?.name;
+    if (!spot) return x < GUTTER && y > ARRAYS_TOP && this.rowAt(y)?.name;
     if (spot.array === undefined) {
       const access = this.run.byProcessor.get(spot.processor);
       return `Processor ${spot.processor}\n${access ? (access.value ?? "active") : "idle"}`;
     }
-    return `${spot.array}[${spot.cell}]\n${this.run.memory.get(spot.array).cells[spot.cell] ?? "never written"}`;
+    return `${this.run.cellName(spot.array, spot.cell)}\n${this.run.memory.get(spot.array).cells[spot.cell] ?? "never written"}`;
   }
 
   // Drawing
@@ -135,10 +151,11 @@ export class MemoryPicture {
 
   draw(context) {
     if (!this.run.accesses) return;
-    const { width, height } = this.surface;
-    const { arrays } = this;
-    const active = arrays.findIndex(({ name }) => name === this.run.step.array);
-    const rows = [...arrays.keys()].filter(
+    const { width } = this.surface;
+    const { rows } = this;
+    const isActive = ({ array }) => array.name === this.run.step.array;
+    const [active, height] = [rows.findIndex(isActive), this.surface.height];
+    const inView = [...rows.keys()].filter(
       (row) => this.y(row) > ARRAYS_TOP - ROW && this.y(row) < height,
     );
     const within = (left, top, paint) => {
@@ -148,16 +165,17 @@ export class MemoryPicture {
       context.restore();
     };
     within(0, ARRAYS_TOP - 4, () => {
-      if (active >= 0) box(context, `${this.colour}14`, 4, this.y(active) - 4, width - 8, ROW, 6);
-      for (const row of rows)
-        this.drawName(context, arrays[row].name, arrays[row].size, this.y(row), row === active);
+      const band = rows.filter(isActive).length * ROW;
+      if (band) box(context, `${this.colour}14`, 4, this.y(active) - 4, width - 8, band, 6);
+      for (const i of inView)
+        this.drawName(context, rows[i].name, rows[i].size, this.y(i), isActive(rows[i]));
     });
     within(GUTTER - 2, ARRAYS_TOP - 4, () => {
-      for (const row of rows) this.drawArray(context, arrays[row], this.y(row), row === active);
+      for (const i of inView) this.drawRow(context, rows[i], this.y(i), isActive(rows[i]));
     });
     this.drawName(context, "processors", this.run.accesses.length, PROCESSORS_TOP, true);
     within(GUTTER - 2, 0, () => {
-      if (active >= 0) this.drawAccessLines(context, arrays, active);
+      if (active >= 0) this.drawAccessLines(context, rows, active);
       this.drawProcessors(context);
     });
     this.drawScrollbars(context);
@@ -212,7 +230,7 @@ export class MemoryPicture {
     );
   }
 
-  drawArray(context, array, y, active) {
+  drawRow(context, { array, first, size }, y, active) {
     const { run, scene } = this;
     const [low, high] = run.rangeOf(array);
     const depth = this.cell < READABLE ? 0.75 : 0.16;
@@ -241,19 +259,23 @@ export class MemoryPicture {
         );
         style.outline = colour;
       }
-      this.drawCell(context, cell, y, chosen ? { ...style, outline: theme.ink } : style);
+      this.drawCell(context, cell - first, y, chosen ? { ...style, outline: theme.ink } : style);
     };
-    this.eachColumn(array.size, draw);
+    const isHere = (cell) => cell >= first && cell < first + size;
+    this.eachColumn(size, (column) => draw(first + column));
     if (!active) return;
     if (this.cell < 1) {
       const pixels = new Map(
-        [...run.byCell.keys()].map((cell) => [Math.round(this.x(cell)), cell]),
+        [...run.byCell.keys()]
+          .filter(isHere)
+          .map((cell) => [Math.round(this.x(cell - first)), cell]),
       );
-      for (const cell of pixels.values()) if (cell >= 0 && cell < array.size) draw(cell);
+      for (const cell of pixels.values()) draw(cell);
     }
-    if (typeof run.conflictCell === "number") {
+    // In a plain array, a cell out of range is drawn where it would be.
+    if (typeof run.conflictCell === "number" && (isHere(run.conflictCell) || !array.shape)) {
       const value = array.cells[run.conflictCell] ?? "?";
-      this.drawCell(context, run.conflictCell, y, {
+      this.drawCell(context, run.conflictCell - first, y, {
         paint: theme.danger,
         ink: theme.surface,
         value,
@@ -292,19 +314,28 @@ export class MemoryPicture {
   }
 
   /** A line from each processor to its cell. They cross above the arrays, then run straight. */
-  drawAccessLines(context, arrays, active) {
+  drawAccessLines(context, rows, active) {
     const { run, scene } = this;
     const inView = (column) => column + 1 > this.left && this.x(column) < this.surface.width;
+    const columns = rows[active].array.shape?.[1];
+    const columnOf = (cell) => (columns ? cell % columns : cell);
     const lines = run.accesses.filter(
-      ({ processor, cell }) => typeof cell === "number" && (inView(processor) || inView(cell)),
+      ({ processor, cell }) =>
+        typeof cell === "number" && (inView(processor) || inView(columnOf(cell))),
     );
     const stride = Math.ceil(lines.length / MOST_ACCESS_LINES);
     const [start, turn] = [PROCESSORS_TOP + CELL_HEIGHT, ARRAYS_TOP - 4];
     lines.forEach((access, i) => {
       const special = (access.atFault && i < MOST_ACCESS_LINES) || scene.concerns(access);
-      if (!special && i % stride) return;
+      // In a matrix many lines would share each column, so only the special ones are drawn.
+      if (!special && (columns || i % stride)) return;
+      const column = columnOf(access.cell);
+      const last = Math.min(
+        active + (columns ? Math.floor(access.cell / columns) : 0),
+        rows.length - 1,
+      );
       const from = this.x(access.processor + 0.5) - 1;
-      const to = this.x(access.cell + 0.5) - 1;
+      const to = this.x(column + 0.5) - 1;
       const middle = (start + turn) / 2;
       const colour = access.atFault ? theme.danger : this.colourOf(access.cell);
       Object.assign(context, {
@@ -318,8 +349,8 @@ export class MemoryPicture {
       // Behind the cells on the way, so that no number is struck through.
       context.globalAlpha *= special ? 1 : 0.7;
       context.beginPath();
-      for (let row = active; row >= 0 && this.y(row) > turn; row--) {
-        const covered = access.cell < arrays[row - 1]?.size ? CELL_HEIGHT : 0;
+      for (let row = last; row >= 0 && this.y(row) > turn; row--) {
+        const covered = column < rows[row - 1]?.size ? CELL_HEIGHT : 0;
         context.moveTo(to, this.y(row));
         context.lineTo(to, Math.max(turn, this.y(row - 1) + covered));
       }
@@ -332,7 +363,7 @@ export class MemoryPicture {
     const { width, height } = this.surface;
     const across = this.room / this.cell / this.columns;
     const tall = height - ARRAYS_TOP;
-    const down = tall / (this.arrays.length * ROW);
+    const down = tall / (this.rows.length * ROW);
     if (across < 0.999) {
       box(
         context,

@@ -17,12 +17,12 @@ export function drawMessages(context, picture, space, progress) {
   context.font = `500 10px ${theme.sans}`;
   if (markers.length <= MOST_TAGS) {
     for (const marker of markers.sort((a, b) => own(b) - own(a))) {
-      const { text, bits, fate } = marker.message;
+      const { text, bits, lost } = marker.message;
       const texts =
         own(marker) || markers.length < 30
           ? [`${clipped(text, 26)} · ${bits} b`, `${bits} b`]
           : [`${bits} b`];
-      if (fate !== "lost")
+      if (!lost && (scene.edges !== "shown" || own(marker)))
         marker.tag = texts.find((tag) =>
           claimTag(space, marker, context.measureText(tag).width + 12),
         );
@@ -32,11 +32,13 @@ export function drawMessages(context, picture, space, progress) {
   const untagged = markers.filter(({ tag }) => !tag).length;
   if (untagged > Math.max(30, markers.length / 4))
     for (const marker of markers) if (!own(marker)) marker.tag = null;
-  const size = clamp(radius * 0.9, markers.length < 100 ? 4 : 2, 5.5);
+  // Beside what the protocol shows, its messages keep in the background.
+  const largest = scene.edges === "shown" ? 4 : 5.5;
+  const size = clamp(radius * 0.9, markers.length < 100 ? 4 : 2, largest);
   for (const { message, x, y, ux, uy, room, tag } of markers.reverse()) {
     const behind = room * 0.45 * (1 - progress);
-    const [here, colour] = [[x - ux * behind, y - uy * behind], faultColour(message.fate)];
-    if (message.fate === "lost") cross(context, ...here, size * 0.8, colour);
+    const [here, colour] = [[x - ux * behind, y - uy * behind], colourOf(message, scene)];
+    if (message.lost) cross(context, ...here, size * 0.8, colour);
     else if (tag) drawTag(context, ...here, ux, uy, tag, colour);
     else if (room > size || markers.length < 100)
       arrowhead(context, ...here, ux * size, uy * size, colour);
@@ -61,9 +63,9 @@ function placeMessage(picture, message, sharing) {
   };
 }
 
-function faultColour(fate) {
-  if (!fate) return theme.message;
-  return fate === "lost" ? theme.danger : fate === "not delivered" ? theme.muted : theme.caution;
+function colourOf({ fault, lost, withheld }, scene) {
+  if (fault) return lost ? theme.danger : theme.caution;
+  return withheld || scene.edges === "shown" ? theme.muted : theme.message;
 }
 
 /** Whether a tag fits on its edge, clear of all that is drawn already. If so, the place is taken. */

@@ -1,5 +1,8 @@
 // The parts of the side panel that both machines have.
 import { counted, element, grouped, linkButton, key, sourceOf } from "./dom.js";
+import { lastUpTo } from "./recording.js";
+
+const CAPTIONS_AROUND = 150;
 
 export function pathOf(run, phase) {
   return element(
@@ -12,13 +15,52 @@ export function failurePanel(run) {
   const { kind, message, place } = run.index.end.error;
   const [cause, ...rest] = message.split("\n");
   const source = sourceOf(run.index.places[place], 2, true);
-  const remedy = rest.filter((line) => !(source && line.startsWith("  at "))).join("\n");
+  // The source is shown in full, so the line of the message that quotes it can go.
+  const { file, line } = run.index.places[place] ?? {};
+  const remedy = rest.filter((text) => !text.startsWith(`  at ${file}:${line},`)).join("\n");
   return [
     element("h2.danger", kind),
-    element("p.error", cause),
+    cause !== "" && element("p.error", cause),
     source,
     element("p.remedy", remedy),
   ];
+}
+
+/** The captions before and after the present one, under their sections. Each leads to its time. */
+export function captionsPanel(run, player) {
+  const present = lastUpTo(run.captionTimes, run.time);
+  const first = Math.max(0, present - CAPTIONS_AROUND);
+  let above = "";
+  const rows = run.index.captions.slice(first, present + CAPTIONS_AROUND).map(([time, text], i) => {
+    const section = run.sectionAt(time).join(" › ");
+    const heading = section !== above && element("tr", element("th", { colSpan: 2 }, section));
+    above = section;
+    const row = element(
+      first + i === present ? "tr.present" : "tr",
+      element("td.number.muted", grouped(time)),
+      element(
+        "td",
+        linkButton(text, () => player.go(time)),
+      ),
+    );
+    return [heading, text !== "" && row];
+  });
+  return element("table", { id: "captions" }, rows);
+}
+
+/** Scroll the panel to the present caption, if it has one that is out of sight. */
+export function revealPresent(panel) {
+  const present = panel.querySelector(".present");
+  if (!present) return;
+  const depth = present.getBoundingClientRect().top - panel.getBoundingClientRect().top;
+  if (depth < 0 || depth > 0.85 * panel.clientHeight)
+    panel.scrollTop += depth - 0.3 * panel.clientHeight;
+}
+
+/** Facts as [name, text] rows, under a heading. */
+export function factsTable(rows) {
+  const row = ([name, text]) => element("tr", element("td", name), element("td.value", text));
+  return rows.length > 0 && [element("h3", "Shown"), element("table.facts", rows.map(row))];
 }
 
 const NAMES = new Map([
@@ -32,10 +74,12 @@ export function resultPanel(run, player, columns) {
   const outcome =
     { finished: "Finished", failed: "Failed", interrupted: "Interrupted" }[end.status] ?? "Cut off";
   const row = (name, kind, text) => element("tr", element("td.muted", name), element(kind, text));
+  // After a fork, the steps played are more than the time that they take.
+  const length = end.cost?.[`${run.clock}s`] ?? end[run.clock] ?? run.last;
   const cost = Object.entries(end.cost ?? {});
   const summary = end.summary ?? (end.value ? [["value", end.value]] : []);
   return [
-    element("h2", `${outcome} after ${counted(end[run.clock] ?? run.last, run.clock)}`),
+    element("h2", `${outcome} after ${counted(length, run.clock)}`),
     end.error && element("p.error", `${end.error.kind}: ${end.error.message}`),
     summary.length > 0 && [
       element("h3", "Answer"),

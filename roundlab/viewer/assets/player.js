@@ -1,7 +1,9 @@
 // Moving through the run: buttons, keys, the slider, and the link in the address bar.
 import { byId, element, fill, grouped } from "./dom.js";
-import { pathOf } from "./panels.js";
+import { pathOf, revealPresent } from "./panels.js";
 import { Timeline } from "./timeline.js";
+
+const EVENTS_A_SECOND = 1.2;
 
 export class Player {
   constructor(run, Scene) {
@@ -24,6 +26,8 @@ export class Player {
       play: () => this.play(!this.playing),
       "previous-phase": () => this.go(run.phaseBoundary(this.wanted, -1)),
       "next-phase": () => this.go(run.phaseBoundary(this.wanted, 1)),
+      "previous-stop": () => this.go(run.stop(this.wanted, -1)),
+      "next-stop": () => this.go(run.stop(this.wanted, 1)),
       "zoom-in": () => scene.picture.zoom(1.5),
       "zoom-out": () => scene.picture.zoom(1 / 1.5),
       "zoom-fit": () => scene.picture.fit(),
@@ -32,6 +36,9 @@ export class Player {
     this.keys = {
       ArrowLeft: ({ shiftKey }) => (shiftKey ? this.go(run.skip(this.wanted, -1)) : actions.back()),
       ArrowRight: ({ shiftKey }) => (shiftKey ? this.go(run.skip(this.wanted, 1)) : actions.next()),
+      ArrowUp: actions["previous-stop"],
+      ArrowDown: actions["next-stop"],
+      j: actions["next-stop"],
       PageUp: actions["previous-phase"],
       PageDown: actions["next-phase"],
       Home: () => this.go(this.first),
@@ -55,6 +62,7 @@ export class Player {
       field.blur();
       this.go(Number.isNaN(time) ? this.wanted : time);
     };
+    byId("story").hidden = !run.index.captions.length && !run.index.sections.length;
     byId("clock").textContent = run.clock;
     byId("last").textContent = `of ${grouped(run.last)}`;
     byId("link").textContent = `Link to this ${run.clock}`;
@@ -106,7 +114,11 @@ export class Player {
   }
 
   get speed() {
-    return Number(byId("speed").value);
+    return this.playsEvents ? EVENTS_A_SECOND : Number(byId("speed").value);
+  }
+
+  get playsEvents() {
+    return byId("speed").value === "events";
   }
 
   play(playing) {
@@ -119,7 +131,8 @@ export class Player {
     const tick = (now) => {
       roundsDue += (Math.min(Math.max(now - then, 0), 200) * this.speed) / 1000;
       then = now;
-      if (roundsDue >= 1) this.seek(this.run.skip(this.wanted, Math.floor(roundsDue)));
+      if (roundsDue >= 1 && this.playsEvents) this.seek(this.run.stop(this.wanted, 1));
+      else if (roundsDue >= 1) this.seek(this.run.skip(this.wanted, Math.floor(roundsDue)));
       roundsDue %= 1;
       if (this.wanted >= this.final) this.play(false);
       else this.frame = requestAnimationFrame(tick);
@@ -143,8 +156,13 @@ export class Player {
     for (const tab of byId("tabs").children) tab.ariaSelected = tab.textContent === this.tab;
     if (document.activeElement !== byId("time")) byId("time").value = run.time;
     byId("slider").value = run.time;
-    byId("back").disabled = byId("previous-phase").disabled = run.time <= this.first;
-    byId("next").disabled = byId("next-phase").disabled = run.time >= this.final;
+    for (const id of ["back", "previous-phase", "previous-stop"])
+      byId(id).disabled = run.time <= this.first;
+    for (const id of ["next", "next-phase", "next-stop"])
+      byId(id).disabled = run.time >= this.final;
+    byId("section").textContent = run.sectionAt(run.time).join(" › ");
+    byId("caption").textContent = byId("caption").title = run.captionAt(run.time);
+    revealPresent(byId("panel"));
     fill(byId("phase"), pathOf(run, run.phaseAt(run.time)));
     const total = (name, i) => {
       const [now, all] = [

@@ -23,12 +23,14 @@ export class PramRun extends Recording {
 
   restore(chunk) {
     this.memory = new Map();
+    this.shown = new Map();
+    this.show(this.shown, chunk.shown);
     for (const edit of chunk.arrays) this.edit(edit);
   }
 
-  edit({ free, array, size, cells, values }) {
+  edit({ free, array, size, shape, cells, values }) {
     if (free !== undefined) this.memory.delete(free);
-    if (size !== undefined) this.memory.set(array, { name: array, size, cells: [] });
+    if (size !== undefined) this.memory.set(array, { name: array, size, shape, cells: [] });
     if (cells) this.store(array, unpack(cells), unpack(values));
   }
 
@@ -44,6 +46,7 @@ export class PramRun extends Recording {
   apply(chunk) {
     const step = (this.step = chunk.entries[this.entry - this.index.starts[this.chunkNumber]]);
     for (const edit of step.edits) this.edit(edit);
+    this.show(this.shown, step.shown);
     this.latestArray = step.array ?? this.latestArray;
     this.before = [];
     if (step.kind !== "write" || this.times[this.entry] === this.failureTime) return;
@@ -72,8 +75,17 @@ export class PramRun extends Recording {
     this.byProcessor = new Map(this.accesses.map((access) => [access.processor, access]));
     // The error names one cell, but where sharing is forbidden, every shared cell is a conflict.
     this.exclusive =
-      this.failing && error.kind.endsWith("Conflict") && !this.index.model.startsWith("CRCW");
+      this.failing &&
+      ["ReadConflict", "WriteConflict"].includes(error.kind) &&
+      !this.index.model.startsWith("CRCW");
     this.conflictCell = this.failing ? error.cell : undefined;
+  }
+
+  /** `a[7]`, or in a matrix `a[1, 3]`. */
+  cellName(name, cell) {
+    const columns = this.memory.get(name)?.shape?.[1];
+    const inMatrix = columns && cell >= 0 && cell < this.memory.get(name).size;
+    return `${name}[${inMatrix ? `${Math.floor(cell / columns)}, ${cell % columns}` : cell}]`;
   }
 
   /** The least and the greatest value in an array. */

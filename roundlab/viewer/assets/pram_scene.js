@@ -2,6 +2,7 @@
 import { theme } from "./colours.js";
 import {
   byId,
+  clipped,
   counted,
   element,
   fill,
@@ -12,8 +13,10 @@ import {
   sourceOf,
 } from "./dom.js";
 import { MemoryPicture } from "./memory.js";
-import { failurePanel, resultPanel } from "./panels.js";
+import { captionsPanel, factsTable, failurePanel, resultPanel } from "./panels.js";
 import { TrapezoidPicture } from "./trapezoids.js";
+
+const DRAWN_FACTS = new Set(["caption", "section", "first_item"]);
 
 export class PramScene {
   constructor(run, player) {
@@ -21,12 +24,13 @@ export class PramScene {
     this.player = player;
     this.selected = null;
     this.picture = new MemoryPicture(run, this);
-    this.diagram = run.index.trapezoids && new TrapezoidPicture(run.index.trapezoids);
+    this.diagram = run.index.trapezoids && new TrapezoidPicture(run);
     this.amountName = "active processor";
     this.totalNames = ["work"];
     this.tabs = {
       Step: () => this.stepPanel(),
       Array: () => this.arrayPanel(),
+      ...(run.index.captions.length && { Captions: () => captionsPanel(run, player) }),
       Result: () => resultPanel(run, player, ["steps", "work"]),
     };
   }
@@ -75,11 +79,14 @@ export class PramScene {
 
   render({ moved }) {
     const { run } = this;
+    const { branch, time } = run.step;
     const shared = [...run.byCell.values()].filter((accesses) => accesses.length > 1).length;
     fill(
       byId("controls"),
       element("b", { id: "operation" }, this.operationText()),
       run.accesses.length > 0 && element("span.muted", counted(run.accesses.length, "processor")),
+      branch?.length > 0 && element("span.chip", { id: "branch" }, `branch ${branch.join(".")}`),
+      time !== undefined && element("span.chip", `parallel time ${grouped(time)}`),
       run.failing && element("span.chip.danger", "refused"),
       shared > 0 &&
         !run.failing &&
@@ -95,7 +102,9 @@ export class PramScene {
     );
     fill(byId("hint"), element("span.muted", "Drag to move, Ctrl + wheel to zoom"));
     if (moved) this.picture.follow();
-    else this.diagram?.surface.refresh();
+    this.diagram?.update(
+      (access) => this.selected?.processor === undefined || this.concerns(access),
+    );
     this.picture.surface.refresh();
   }
 
@@ -123,7 +132,7 @@ export class PramScene {
           element("td", linkButton(`P${processor}`, show)),
           element(
             "td.value",
-            cell !== undefined && `${array}[${cell}]`,
+            cell !== undefined && run.cellName(array, cell),
             atFault
               ? element("span.chip.danger", "at fault")
               : users > 1 && element("span.chip.caution", `× ${grouped(users)}`),
@@ -146,6 +155,21 @@ export class PramScene {
     );
   }
 
+  /** The facts that the page has no other place for. Without a diagram, those include marks. */
+  listedFacts() {
+    const { shown, memory } = this.run;
+    const marks = !this.diagram && typeof shown.get("marks") === "object" ? shown.get("marks") : {};
+    const flagged = (name) =>
+      (memory.get(name)?.cells ?? []).flatMap((flag, i) => (flag ? [i] : []));
+    return [
+      ...[...shown].filter(([name, fact]) => !DRAWN_FACTS.has(name) && typeof fact === "string"),
+      ...Object.entries(marks).map(([text, items]) => [
+        text,
+        clipped((typeof items === "string" ? flagged(items) : items).join(", ") || "none", 300),
+      ]),
+    ];
+  }
+
   stepPanel() {
     const { run } = this;
     const { duration, place } = run.step;
@@ -160,6 +184,7 @@ export class PramScene {
       element("h2", `Step ${grouped(run.time)}`),
       element("p.muted", this.operationText(), slow),
       sourceOf(run.index.places[place], 3),
+      factsTable(this.listedFacts()),
       this.accessTable(accesses),
     ];
   }
@@ -185,7 +210,7 @@ export class PramScene {
           .join(", ") + (users.length > 4 ? ", …" : "");
       return element(
         cell === selected?.cell ? "tr.changed" : "tr",
-        element("td.muted", String(cell)),
+        element("td.muted", array.shape ? run.cellName(array.name, cell) : String(cell)),
         element("td.muted", who && `${run.step.kind === "read" ? "read" : "written"} by ${who}`),
         element("td.value.number", element("span", array.cells[cell] ?? "·")),
       );

@@ -39,6 +39,8 @@ export class Recording {
     this.times = sums(index.times);
     this.totals = index.totals.map(sums);
     this.gapStarts = index.gaps.map(([first]) => first);
+    this.captionTimes = index.captions.map(([time]) => time);
+    this.sectionTimes = index.sections.map(([time]) => time);
     this.last = Math.max(this.times.at(-1), Number(index.end[clock] ?? 0));
     this.failureTime = index.kinds.at(-1) === FAILURE ? this.times.at(-1) : null;
     this.paths = index.phaseNames.map((name) => (name ? name.split("/") : []));
@@ -86,6 +88,24 @@ export class Recording {
     return this.index.phases[this.times[entry] < time ? entry + 1 : entry] ?? 0;
   }
 
+  /** The next time at which something happens, or going back, the last one. */
+  stop(time, direction) {
+    const { stops } = this.index;
+    const following = lastUpTo(stops, direction > 0 ? time : time - 1) + (direction > 0);
+    return this.snap(stops[following] ?? (direction > 0 ? this.last : 0), direction);
+  }
+
+  /** The caption that stands at a time, or an empty text. */
+  captionAt(time) {
+    return this.index.captions[lastUpTo(this.captionTimes, time)]?.[1] ?? "";
+  }
+
+  /** The parts of the section that stands at a time. */
+  sectionAt(time) {
+    const section = this.index.sections[lastUpTo(this.sectionTimes, time)]?.[1];
+    return section ? section.split("/") : [];
+  }
+
   /** The start of the next phase, or going back, of this one or else the one before. */
   phaseBoundary(time, direction) {
     const { phases } = this.index;
@@ -108,6 +128,14 @@ export class Recording {
     this.chunks.set(number, pending);
     if (this.chunks.size > CHUNKS_KEPT) this.chunks.delete(this.chunks.keys().next().value);
     return pending;
+  }
+
+  /** Apply [name, value] rows to a Map of facts. Null takes a fact back. */
+  show(facts, rows) {
+    for (const [name, value] of rows) {
+      if (value === null) facts.delete(name);
+      else facts.set(name, value);
+    }
   }
 
   prepare(chunk) {

@@ -1,24 +1,41 @@
-// The timeline: a lane for each depth of phases, over a bar for each round or step.
-import { inkOn, theme } from "./colours.js";
+// The timeline: a lane for each depth of sections and of phases, over a bar for each round or step.
+import { inkOn, mix, theme } from "./colours.js";
 import { byId, clamp, counted, grouped } from "./dom.js";
 import { FAILURE, FAULTY } from "./recording.js";
 import { Surface, box, roundStep, write } from "./surface.js";
 
-const [LANE, MOST_LANES, BARS, AXIS] = [16, 4, 38, 15];
+const [LANE, BARS, AXIS] = [16, 38, 15];
+const [MOST_LANES, MOST_SECTION_LANES] = [4, 3];
 
 export class Timeline {
   constructor(run, player, amountName) {
     Object.assign(this, { run, player, amountName });
     const depth = run.paths.reduce((most, path) => Math.max(most, path.length), 0);
-    this.lanes = Array.from({ length: Math.min(depth, MOST_LANES) }, (_, level) =>
-      this.stretches(level),
-    );
+    const { sections, branches = [] } = run.index;
+    this.lanes = this.sectionLanes(sections.length ? sections : branches);
+    for (let level = 0; level < depth && this.lanes.length < MOST_LANES; level++)
+      this.lanes.push(this.stretches(level));
     this.floor = this.lanes.length * LANE + BARS;
     // Time t takes up the axis from t to t + 1.
     this.start = 0;
     this.span = this.whole = run.last + 1;
     byId("track").style.height = `${this.floor + AXIS}px`;
     this.surface = new Surface(byId("timeline"), this);
+  }
+
+  /** For each depth, the stretches of the [time, path] rows. */
+  sectionLanes(sections) {
+    const lanes = [];
+    sections.forEach(([from, section], i) => {
+      const to = sections[i + 1]?.[0] ?? this.run.last + 1;
+      const path = section ? section.split("/").slice(0, MOST_SECTION_LANES) : [];
+      path.forEach((name, level) => {
+        const [lane, prefix] = [(lanes[level] ??= []), path.slice(0, level + 1).join("/")];
+        if (lane.at(-1)?.to === from && lane.at(-1).prefix === prefix) lane.at(-1).to = to;
+        else lane.push({ from, to, prefix, name, shade: lane.length % 2 ? 0.34 : 0.16 });
+      });
+    });
+    return lanes;
   }
 
   /** The unbroken stretches of each phase at one depth. */
@@ -78,7 +95,12 @@ export class Timeline {
     );
     const lines = run.gapAt(time)
       ? ["not selected"]
-      : [amount, run.paths[run.phaseAt(time)].join(" › ")];
+      : [
+          run.sectionAt(time).join(" › "),
+          run.captionAt(time),
+          amount,
+          run.paths[run.phaseAt(time)].join(" › "),
+        ];
     return [`${run.clock} ${grouped(time)}`, ...lines].filter(Boolean).join("\n");
   }
 
@@ -112,17 +134,23 @@ export class Timeline {
     const { width } = this.surface;
     context.font = `10.5px ${theme.sans}`;
     this.lanes.forEach((stretches, level) => {
-      for (const { from, to, name } of stretches) {
+      for (const { from, to, name, shade } of stretches) {
         const [left, right] = [Math.max(this.x(from), 0), Math.min(this.x(to), width)];
-        const [colour, length] = [this.run.phaseColours.get(name), right - left];
+        const colour = shade
+          ? mix(theme.surface, theme.muted, shade)
+          : this.run.phaseColours.get(name);
+        const length = right - left;
         if (length > 4) box(context, colour, left, level * LANE, length - 1, LANE - 2, 3);
         else if (length > 0) {
           context.fillStyle = colour;
           context.fillRect(left, level * LANE, length, LANE - 2);
         }
-        if (length > 24 && context.measureText(name).width < length - 9) {
-          write(context, inkOn(colour), name, left + 5, level * LANE + LANE / 2 - 0.5, "left");
-        }
+        // Where "iteration 3" does not fit, "3" still tells it from its neighbours.
+        const text = [name, name.match(/\d+$/)?.[0]].find(
+          (text) => text && length > 12 && context.measureText(text).width < length - 7,
+        );
+        if (text)
+          write(context, inkOn(colour), text, left + 4, level * LANE + LANE / 2 - 0.5, "left");
       }
     });
   }
@@ -174,6 +202,9 @@ export class Timeline {
     const y = this.floor + 10;
     context.fillStyle = theme.rule;
     context.fillRect(0, this.floor, width, 1);
+    context.fillStyle = theme.accent;
+    for (const time of this.run.index.showsThings ? this.run.index.stops : [])
+      context.fillRect(this.x(time + 0.5) - 0.5, this.floor, 1, 4);
     context.font = `10px ${theme.sans}`;
     const caption = `up to ${counted(this.peak, this.amountName)} a ${this.run.clock}${this.squareRootScale ? ", square-root scale" : ""}`;
     const end = width - context.measureText(caption).width - 35;

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from algorithms import InputError
-from roundlab.drawing import draw, layout
+from roundlab.drawing import layout
+from roundlab.drawing import plot_answer as draw
 from roundlab.drawing.layout import automatic_layout, completed
-from roundlab.drawing.style import ACCENT
+from roundlab.drawing.style import COLOURS
 from roundlab.jobs import GraphDrawing, TrapezoidDrawing
 
 ODD = ["$\\nope{$", "<b>&", "_under", "日本\x07"]
@@ -36,7 +37,7 @@ def test_the_suffix_chooses_the_format_and_the_file_is_repeatable(tmp_path, suff
 
 
 def test_another_suffix_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"\.png, \.svg or \.pdf"):
+    with pytest.raises(InputError, match=r"\.png, \.svg, \.pdf or \.tex"):
         draw(GraphDrawing(nx.Graph()), tmp_path / "plot.gif", title="t")
 
 
@@ -53,7 +54,9 @@ def test_only_the_hinges_are_marked(tmp_path):
     assert "hinge vertices (1)" in texts_of(TrapezoidDrawing(ODD[:3], corners, ODD[1:2]), tmp_path)
     svg = ElementTree.parse(tmp_path / "plot.svg")
     assert {
-        n.text for n in svg.iter() if n.text and n.text.strip() and ACCENT in n.get("style", "")
+        n.text
+        for n in svg.iter()
+        if n.text and n.text.strip() and COLOURS["red"] in n.get("style", "")
     } == {ODD[1]}
 
 
@@ -115,4 +118,4 @@ def test_no_two_groups_share_a_colour(tmp_path):
 def test_the_scale_and_the_edges_are_named(tmp_path):
     names = {"values_name": "distance", "edges_name": "tree edges"}
     drawing = GraphDrawing(nx.path_graph(2), values={0: 0, 1: 1}, edges=[(0, 1)], **names)
-    assert {"distance", "tree edges (1)"} <= {*texts_of(drawing, tmp_path)}
+    assert {"distance:  0", "tree edges (1)"} <= {*texts_of(drawing, tmp_path)}

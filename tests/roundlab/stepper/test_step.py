@@ -92,7 +92,7 @@ def test_next_phase(step):
         "round 13 [talk/lap 1]",
         "round 3 [talk/lap 0]",
     ]
-    assert "finished" in said[4]
+    assert "still round 3" in said[4]
 
 
 def test_going_back_and_running_on_ends_as_running_straight_through(step):
@@ -123,8 +123,9 @@ def test_a_violation_can_be_looked_at_and_left(step):
 
 def test_ctrl_c_stops_a_move_and_not_the_session(step):
     ended, said = step("own.py:stopped", "path:3", "continue", "print count", "continue")
-    assert said[0].startswith("interrupted\nround 2:")
-    assert [line.split()[-1] for line in said[1].split("\n")] == ["2"] * 3
+    assert said[0].startswith("round 3:")
+    assert "\ninterrupted\nstopped in round 4, with node 1 at " in said[0]
+    assert [line.split()[-1] for line in said[1].split("\n")] == ["3", "2", "2"]
     assert ended.status == 0 and "finished after 5 rounds" in said[2]
 
 
@@ -187,6 +188,7 @@ def test_on_a_terminal_an_empty_line_repeats_the_last_move():
     assert ended.returncode == 0 and "(round 2) round 4" in ended.stdout
 
 
-def test_a_phase_that_never_begins_is_said_to_be_missing(step):
-    _, said = step("own.py:bfs", "path:3", "phase serch")
-    assert said[0].endswith("no phase called serch began on the way")
+def test_a_phase_that_never_begins_leaves_the_run_where_it_was(step):
+    _, said = step("own.py:bfs", "path:5", "next", "p depth", "next")
+    assert "still round 1" in said[1] and "`print depth`" in said[1]
+    assert said[2].startswith("round 2:")

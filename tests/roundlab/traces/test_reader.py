@@ -55,8 +55,8 @@ def test_a_trace_cut_off_anywhere_opens_with_a_warning(path, compress):
 
 
 def test_a_newer_version_is_refused_whatever_else_has_changed(path):
-    write(path, [{"format": "roundlab-trace", "version": 2}])
-    with pytest.raises(InputError, match=r"version 2, from a newer roundlab.*Upgrade"):
+    write(path, [{"format": "roundlab-trace", "version": 3}])
+    with pytest.raises(InputError, match=r"version 3, from a newer roundlab.*Upgrade"):
         read_trace(path)
 
 

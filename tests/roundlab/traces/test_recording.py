@@ -168,7 +168,9 @@ def test_ctrl_c_in_the_middle_of_a_write_loses_and_repeats_nothing(path, monkeyp
     class Interrupting:
         def __init__(self, *arguments):
             self.file, self.writes = real_open(*arguments), 0
-            self.flush = self.file.flush
+
+        def __getattr__(self, name):
+            return getattr(self.file, name)
 
         def write(self, block):
             self.writes += 1
@@ -176,12 +178,6 @@ def test_ctrl_c_in_the_middle_of_a_write_loses_and_repeats_nothing(path, monkeyp
             if self.writes == 8:
                 signal.raise_signal(signal.SIGINT)
             self.file.write(block[5:])
-
-        def __enter__(self):
-            return self
-
-        def __exit__(self, *details):
-            self.file.close()
 
     monkeypatch.setattr(writer, "open", Interrupting, raising=False)
     monkeypatch.setattr(writer, "_BLOCK_BYTES", 1)
@@ -218,7 +214,8 @@ def test_a_process_that_is_stopped_leaves_a_readable_trace(tmp_path, name):
     rounds = [record["round"] for record in records if record["type"] == "round"]
     assert len(rounds) > 10 and rounds == list(range(len(rounds)))
     if name == "SIGINT":
-        assert records[-1] == {"type": "end", "status": "interrupted", "round": rounds[-1]}
+        assert (records[-1]["status"], records[-1]["round"]) == ("interrupted", rounds[-1])
+        assert "stopped in round" in records[-1]["error"]["message"]
     assert bool(warnings) == (name == "SIGKILL")
 
 

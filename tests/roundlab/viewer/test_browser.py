@@ -1,5 +1,7 @@
 """The page, driven in Chromium."""
 
+import re
+
 import networkx as nx
 import pytest
 
@@ -25,7 +27,7 @@ PIXELS = """([id, colour]) => {
     const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
     return data.filter((_, i) => i % 4 === 0 && colour.every((c, k) => data[i + k] === c)).length;
 }"""
-DANGER, HINGE, HOTTEST = [0xD3, 0x30, 0x2A], [0xE0, 0x43, 0x3B], [0x7E, 0x14, 0x50]
+DANGER, HOTTEST = [0xD3, 0x30, 0x2A], [0x7E, 0x14, 0x50]
 
 
 @pytest.fixture(autouse=True)
@@ -231,9 +233,14 @@ def test_a_hinge_run_shows_its_diagram(browse, tmp_path):
     table.write_text("id,a,b,c,d\nx,1,3,1,3\ny,2,5,2,5\nz,4,6,4,6\n")
     ended = roundlab("run", "hinge", table, "--processors", 2, "--json", "--trace", path)
     page = browse(view(path).html)
-    assert page.inner_text("#diagram-caption").endswith("1 hinge vertex: y")
-    assert pixels(page, HINGE, "trapezoids") > 0
+    assert page.inner_text("#diagram-caption").endswith("read now: 1 (x), 2 (y), 3 (z)")
     press(page, "End", ended.json["cost"]["steps"])
+    assert "hinge vertex: 2 (y)" in page.inner_text("#diagram-caption")
+    dot = page.locator("#diagram-caption .dot").first.get_attribute("style")
+    colour = [int(channel) for channel in re.findall(r"\d+", dot)]
+    assert pixels(page, colour, "trapezoids") > 0
+    press(page, "Home", 0)
+    assert pixels(page, colour, "trapezoids") == 0
 
 
 def test_a_cut_trace_says_so(browse, tmp_path):

@@ -73,7 +73,7 @@ def test_a_cut_trace_opens_with_a_warning_and_a_newer_one_does_not(run):
     assert ended.status == 0 and re.fullmatch(
         r"warning: .*line \d+: cut off in mid-line.*\n", ended.err
     )
-    path.write_text(text.replace('"version":1', '"version":2'))
+    path.write_text(text.replace('"version":2', '"version":3'))
     ended = roundlab("view", path)
     assert ended.status == 2 and "newer roundlab" in ended.err
 
