@@ -9,6 +9,7 @@ from roundlab_core.errors import InputError
 from roundlab_core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from roundlab.drawing.figures import draw
     from roundlab.experiment import Experiment
     from roundlab.inputs.families import make_graph
     from roundlab.inputs.formats import read_graph
@@ -23,6 +24,7 @@ __all__ = [
     "Experiment",
     "InputError",
     "Report",
+    "draw",
     "load_sweep",
     "make_graph",
     "read_graph",
@@ -37,6 +39,7 @@ _MODULES = {
     "Experiment": "experiment",
     "Report": "runner",
     "run": "runner",
+    "draw": "drawing.figures",
     "load_sweep": "sweeps",
     "make_graph": "inputs.families",
     "read_graph": "inputs.formats",

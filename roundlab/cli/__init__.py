@@ -13,12 +13,14 @@ from roundlab.cli.help import GroupedHelp
 
 __all__ = ["main"]
 
-_COMMANDS = ("run", "step", "view", "sweep", "info", "list")
+_COMMANDS = ("run", "step", "sweep", "view", "draw", "info", "list")
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"roundlab {__version__}")
+        from congest import compiled
+
+        print(f"roundlab {__version__}\nengine: {compiled.status()}")
         raise typer.Exit
 
 

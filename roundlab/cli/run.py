@@ -33,7 +33,7 @@ from roundlab.cli.options import (
     with_flags,
 )
 from roundlab.cli.progress import progress
-from roundlab.drawing import check_plot_path, draw
+from roundlab.drawing import check_plot_path, plot_answer
 from roundlab.inputs.options import ReadOptions
 from roundlab.jobs import Answer, Job
 from roundlab.runner import Prepared, Report, Request, execute, prepare, rehearse, run_job
@@ -42,7 +42,7 @@ from roundlab_core.errors import InputError
 from roundlab_core.timeouts import time_limit
 
 
-def _writing(flag: str, metavar: str, help: str) -> Any:
+def _writing(flag: str, metavar: str | None, help: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Files to write")
 
 
@@ -58,7 +58,7 @@ def command(
     skip_locality: SkipLocalityFlag = False,
     largest_component: LargestComponentFlag = False,
     plot: Annotated[
-        str | None, _writing("--plot", "FILE", "Draw the answer, as .png, .svg or .pdf.")
+        str | None, _writing("--plot", "FILE", "Draw the answer, as .png, .svg, .pdf or .tex.")
     ] = None,
     trace: Annotated[
         str | None, _writing("--trace", "FILE", "Record the run, as .jsonl or .jsonl.gz.")
@@ -74,6 +74,9 @@ def command(
     trace_nodes: Annotated[
         list[str] | None, _writing("--trace-nodes", "LABELS", "Only these nodes or processors.")
     ] = None,
+    trace_variables: Annotated[
+        bool, _writing("--trace-variables", None, "Record every variable, not just what is shown.")
+    ] = False,
     options: dict[str, str],
     runtime: dict[str, str],
     reading: ReadOptions,
@@ -81,8 +84,8 @@ def command(
     """Run an algorithm, check its answer and show what it cost."""
     require_seconds(timeout)
     selection = Selection.of(trace_rounds, trace_phases, trace_nodes)
-    if selection and trace is None:
-        raise InputError("--trace-rounds, --trace-phases and --trace-nodes need --trace FILE")
+    if (selection or trace_variables) and trace is None:
+        raise InputError("--trace-rounds, -phases, -nodes and -variables need --trace FILE")
     for path, check in ((trace, check_trace_path), (plot, check_plot_path)):
         if path is not None:
             check(path)
@@ -95,7 +98,12 @@ def command(
         run: Any = run_job
         if trace is not None:
             run = partial(
-                record_job, path=trace, title=prepared.title, selection=selection, warn=warn
+                record_job,
+                path=trace,
+                title=prepared.title,
+                selection=selection,
+                variables=trace_variables,
+                warn=warn,
             )
         report = _run(prepared, run, timeout, caveats)
     for caveat in report.caveats[len(caveats) :]:
@@ -149,4 +157,4 @@ def _plot(report: Report, path: str) -> None:
     if report.answer.drawing is None:
         raise InputError(f"--plot: the answer of {report.prepared.title} has no picture")
     with progress("drawing"):
-        draw(report.answer.drawing(), path, title=report.prepared.title)
+        plot_answer(report.answer.drawing(), path, title=report.prepared.title)
