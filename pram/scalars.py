@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pram.errors import WordError, WordOverflow
-from pram.words import MAX, MIN, Fault
+from pram.words import BITWISE, COMPARISONS, MAX, MIN, Fault
 
 _WORD_BITS = 64
 
@@ -53,15 +53,8 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "<<": lambda x, y: int(x) << _exponent("<<", y),
     ">>": lambda x, y: int(x) >> _exponent(">>", y),
     "**": lambda x, y: int(x) ** _exponent("**", y),
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
-    "!=": operator.ne,
-    ">=": operator.ge,
-    ">": operator.gt,
+    **BITWISE,
+    **COMPARISONS,
     "minimum": lambda x, y: _either(x if x < y else y, x, y),
     "maximum": lambda x, y: _either(x if x > y else y, x, y),
     "where": lambda condition, x, y: _either(x if condition else y, x, y),

@@ -163,17 +163,17 @@ def _shift(name: str, x: Words, y: Words, count: int) -> Words:
     return measured(left << right if name == "<<" else left**right)
 
 
-_BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
+BITWISE = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 
 
 def _bitwise(name: str, x: Words, y: Words, count: int) -> Words:
     # The result needs no more bits than the longest operand. ~x is the magnitude of a negative x.
     limit = 1 << max(x[2], y[2], ~x[1], ~y[1], 0).bit_length()
     low = -limit if min(x[1], y[1]) < 0 else 0
-    return _BITWISE[name](dense(x[0]), dense(y[0])), low, limit - 1
+    return BITWISE[name](dense(x[0]), dense(y[0])), low, limit - 1
 
 
-_COMPARISONS = {
+COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
     "==": operator.eq,
@@ -184,7 +184,7 @@ _COMPARISONS = {
 
 
 def _compare(name: str, x: Words, y: Words, count: int) -> Words:
-    return _COMPARISONS[name](dense(x[0]), dense(y[0])), 0, 1
+    return COMPARISONS[name](dense(x[0]), dense(y[0])), 0, 1
 
 
 def _extreme(name: str, x: Words, y: Words, count: int) -> Words:
@@ -214,8 +214,8 @@ OPERATIONS: dict[str, Callable[..., Words]] = {
     **dict.fromkeys(("+", "-", "*"), _add_or_multiply),
     **dict.fromkeys(("//", "%"), _divide),
     **dict.fromkeys(("<<", ">>", "**"), _shift),
-    **dict.fromkeys(_BITWISE, _bitwise),
-    **dict.fromkeys(_COMPARISONS, _compare),
+    **dict.fromkeys(BITWISE, _bitwise),
+    **dict.fromkeys(COMPARISONS, _compare),
     **dict.fromkeys(("minimum", "maximum"), _extreme),
     "where": _where,
     "~": _invert,

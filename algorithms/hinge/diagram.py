@@ -27,19 +27,41 @@ _PAIRS_WORTH_TRYING = 50_000_000
 class Diagram:
     """Trapezoids with corners a ≤ b on the top channel and c ≤ d on the bottom one.
 
-    Two are adjacent unless one lies wholly left of the other on both channels; corners that
-    coincide touch. Without c and d, the trapezoids are the intervals from a to b.
+    Two are adjacent unless one lies wholly left of the other on both channels. Corners that
+    coincide touch.
 
-    Args:
-        labels: the vertex of each row; by default the rows count from 1.
-        place: names a row, given from 0, in errors.
+    Parameters
+    ----------
+    a, b : iterable of numbers
+        Each trapezoid's corners on the top channel.
+    c, d : iterable of numbers, optional
+        Its corners on the bottom channel. Without them, the trapezoids are intervals from a to b.
+    labels : iterable, optional
+        The vertex of each row. By default the rows count from 1.
+    place : callable, optional
+        Names a row, given from 0, in errors.
 
-    Attributes:
-        corners: the four arrays as given.
-        words: the four arrays as 64-bit words that compare as the corners of a channel do.
+    Attributes
+    ----------
+    n : int
+        The number of trapezoids.
+    labels : sequence
+        The vertex of each row.
+    corners : tuple of ndarray
+        The four arrays as given.
+    words : tuple of ndarray
+        The four arrays as 64-bit words that compare as the corners of a channel do.
 
-    Raises:
-        InputError: a corner is missing, not a number or swapped, or a label is repeated.
+    Raises
+    ------
+    InputError
+        If a corner is missing, not a number or swapped, or a label is repeated.
+
+    Examples
+    --------
+    >>> diagram = Diagram([0, 1.5, 3], [1.5, 3, 9], labels="xyz")
+    >>> list(diagram.to_networkx().edges)
+    [('x', 'y'), ('y', 'z')]
     """
 
     def __init__(
@@ -67,7 +89,23 @@ class Diagram:
 
     @classmethod
     def from_permutation(cls, permutation: Iterable[int]) -> Diagram:
-        """The permutation graph: positions i < j, from 1, are adjacent if their values invert."""
+        """Make the diagram of a permutation graph.
+
+        Parameters
+        ----------
+        permutation : iterable of int
+            Each of 1…n, or of 0…n−1, once.
+
+        Returns
+        -------
+        Diagram
+            Positions i < j, from 1, are adjacent if the value at i is the larger.
+
+        Raises
+        ------
+        InputError
+            If the values are no permutation.
+        """
         values = _column("value", permutation, lambda row: f"position {row + 1}")
         order, n = np.argsort(values), len(values)
         if n and (values[order[0]] not in (0, 1) or (np.diff(values[order]) != 1).any()):
@@ -105,12 +143,24 @@ class Diagram:
         return sum(len(rows) for rows, _ in self._edge_batches())
 
     def edges(self) -> NDArray[np.int64]:
-        """Each edge once, as an m × 2 array of rows counted from 0."""
+        """List the edges.
+
+        Returns
+        -------
+        ndarray
+            Each edge once, as an m × 2 array of rows counted from 0.
+        """
         batches = [np.column_stack(batch) for batch in self._edge_batches()]
         return np.concatenate([np.empty((0, 2), np.int64), *batches])
 
     def to_networkx(self) -> nx.Graph[Any]:
-        """The trapezoid graph. Each node has its corners as the attributes a, b, c and d."""
+        """Build the trapezoid graph.
+
+        Returns
+        -------
+        networkx.Graph
+            Each node has its corners as the attributes a, b, c and d.
+        """
         import networkx as nx
 
         graph: nx.Graph[Any] = nx.Graph()
@@ -133,6 +183,7 @@ class Diagram:
         a, b, c, d = (column[order] for column in self.words)
         for batch in batches(counts, _PAIRS_AT_ONCE):
             sizes = counts[batch]
+            # Pair each x with the `sizes[x]` rows that follow it.
             x = np.repeat(np.arange(batch.start, batch.stop), sizes)
             y = x + 1 + np.arange(len(x)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
             meet = (a[y] <= b[x]) | (c[y] <= d[x])
@@ -140,7 +191,7 @@ class Diagram:
 
 
 def batches(sizes: NDArray[Any], room: int) -> Iterator[slice]:
-    """Consecutive runs of items whose sizes fit the room; an item too large comes alone."""
+    """Split items into runs whose sizes fit the room. An item that is too large comes alone."""
     ends, start = np.cumsum(sizes), 0
     while start < len(sizes):
         stop = max(start + 1, int(ends.searchsorted(ends[start] - sizes[start] + room, "right")))

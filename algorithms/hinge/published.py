@@ -28,9 +28,9 @@ def mark_hinges(trapezoids: Trapezoids, tables: Mapping[str, Reach], is_hinge: S
         side, chosen = tables[name], trapezoids.table(f"P({name})")
         m.show(
             section=f"{name}/Step 3",
-            caption=f"Step 3: of all x with the same {name}(x), choose one with the largest set "
-            f"D_{name}(x)",
-            marks={f"representative, in P({name})": chosen, "hinge vertex": is_hinge},
+            caption=f"Step 3: of all x with the same {name}(x), put one with the largest set "
+            f"D_{name}(x) in P({name})",
+            marks={"representative": chosen, "hinge vertex": is_hinge},
         )
         with m.phase("representatives"), m.phase(name):
             _choose_representatives(trapezoids, side, tables["TR"].own.right, chosen)

@@ -22,9 +22,23 @@ _PATHS_WORTH_COUNTING = 100_000_000
 
 
 def sequential_hinge_vertices(graph: nx.Graph[Any]) -> tuple[Hashable, ...]:
-    """The hinge vertices of any graph, in the order of its nodes, in O(Σ degree²) time.
+    """Find the hinge vertices of any graph, in O(Σ degree²) time.
 
-    Directions, loops, parallel edges and weights are ignored.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Directions, loops, parallel edges and weights are ignored.
+
+    Returns
+    -------
+    tuple
+        The hinge vertices, in the order of the graph's nodes.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> sequential_hinge_vertices(nx.path_graph(4)), sequential_hinge_vertices(nx.cycle_graph(4))
+    ((1, 2), ())
     """
     nodes = list(graph)
     row = {node: k for k, node in enumerate(nodes)}
@@ -33,9 +47,22 @@ def sequential_hinge_vertices(graph: nx.Graph[Any]) -> tuple[Hashable, ...]:
 
 
 def check_hinge_vertices(diagram: Diagram, vertices: Iterable[Hashable]) -> None:
-    """Raise AssertionError, naming the vertices missed or wrongly given, unless these are all.
+    """Check that these are exactly the hinge vertices of a diagram.
 
-    It counts common neighbours in the graph. A diagram too dense for that is swept instead.
+    It counts common neighbours in the graph. A diagram too dense for that is checked by its
+    geometry, in O(n log n) time.
+
+    Parameters
+    ----------
+    diagram : Diagram
+        The input.
+    vertices : iterable
+        The labels of the supposed hinge vertices.
+
+    Raises
+    ------
+    AssertionError
+        With the vertices that were missed or wrongly given.
     """
     expected = [diagram.labels[row] for row in np.flatnonzero(_flags(diagram)).tolist()]
     given, true = dict.fromkeys(vertices), set(expected)
@@ -58,7 +85,7 @@ def _flags(diagram: Diagram) -> NDArray[np.bool_]:
         edges = diagram.edges()
         if (np.bincount(edges.ravel()) ** 2).sum() <= _PATHS_WORTH_COUNTING:
             return by_counting(diagram.n, edges)
-    return by_sweeping(*diagram.ranks)
+    return by_geometry(*diagram.ranks)
 
 
 def by_counting(n: int, edges: NDArray[np.int64]) -> NDArray[np.bool_]:
@@ -79,8 +106,8 @@ def by_counting(n: int, edges: NDArray[np.int64]) -> NDArray[np.bool_]:
     return is_hinge
 
 
-def by_sweeping(a: Words, b: Words, c: Words, d: Words) -> NDArray[np.bool_]:
-    """From ranked corners, in O(n log n) time however many edges there are.
+def by_geometry(a: Words, b: Words, c: Words, d: Words) -> NDArray[np.bool_]:
+    """Flag the hinge vertices from ranked corners, in O(n log n) time however dense the graph.
 
     Take the trapezoids that are not wholly right of x. If only u among them meets some y that
     is, then u ends last on one channel, and y begins before u ends there but after all the
@@ -97,7 +124,7 @@ def by_sweeping(a: Words, b: Words, c: Words, d: Words) -> NDArray[np.bool_]:
 
 
 def _two_ending_last(end: Words, a: Words, b: Words, c: Words, d: Words) -> tuple[Words, Words]:
-    """For each x, the two rows with the largest ``end`` among those not wholly right of x.
+    """For each x, the two rows with the largest `end` among those not wholly right of x.
 
     Where x itself ends last it is both, since it is no common neighbour of itself and another.
     """

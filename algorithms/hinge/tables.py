@@ -18,6 +18,13 @@ from pram.primitives import full, scan, segmented_scan
 
 Pair = tuple[Register, Register]
 
+_COLOURS = {
+    "hinge vertex": "red",
+    "x passes the test": "orange",
+    "furthest neighbour of some v": "purple",
+    "representative": "purple",
+}
+
 
 class Trapezoids:
     """The n trapezoids on a machine. Trapezoid v has processor v, and cell v of each table."""
@@ -25,6 +32,7 @@ class Trapezoids:
     def __init__(self, m: Machine, n: int) -> None:
         self.m, self.n = m, n
         self._tables: list[SharedArray] = []
+        m.show(first_item=1, colours=_COLOURS)
 
     def each(self) -> AbstractContextManager[Register]:
         """Open the paper's "for all i, 1 ≤ i ≤ n, in parallel do"."""
@@ -33,7 +41,7 @@ class Trapezoids:
     def table(self, name: str) -> SharedArray:
         """Make an array with a cell for each trapezoid, whose use the viewer then marks."""
         self._tables.append(self.m.empty(self.n + 1, name=name))
-        self.m.show(items=self._tables, first_item=1)
+        self.m.show(items=self._tables)
         return self._tables[-1]
 
     def zeros(self, name: str) -> SharedArray:
@@ -88,6 +96,7 @@ def all_tables(trapezoids: Trapezoids, top: Channel, bottom: Channel) -> dict[st
             section=f"Steps 1 and 2/{name}",
             caption=f"Steps 1 and 2: find {name}(v) and S{name}(v), the two neighbours of v that "
             f"reach furthest {direction} channel",
+            marks=None,
         )
         with m.phase(name):
             tables[name] = _reach(trapezoids, name, own, other)
@@ -109,7 +118,6 @@ def _reach(trapezoids: Trapezoids, name: str, own: Channel, other: Channel) -> R
     owner = m.empty(2 * n + 1, name=f"owner of {own.right.name}")
     with trapezoids.each() as v:
         owner[own.right[v]] = v
-    m.show(marks=None)
     own_best, own_next = _two_furthest(trapezoids, f"{name} prefix", own, own.right)
     other_best, other_next = _two_furthest(trapezoids, f"{name} prefix", other, own.right)
     first, second = trapezoids.table(name), trapezoids.table(f"S{name}")
@@ -122,7 +130,7 @@ def _reach(trapezoids: Trapezoids, name: str, own: Channel, other: Channel) -> R
             where(via_other == furthest, other_next[other_end], via_other),
         )
         found = owner[furthest]
-        m.show(marks={f"{name}(v) for some v": found})
+        m.show(marks={"furthest neighbour of some v": found})
         first[v], second[v] = found, owner[maximum(runner_up, end)]
     own_next.free()
     other_next.free()

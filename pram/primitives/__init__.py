@@ -1,9 +1,9 @@
 """The usual building blocks, each written against the machine like any other program.
 
-Call them outside ``parallel``. They take shared arrays, leave them as they were and return new
-ones, and the host moves no cell. An operator ``op(x, y)`` works on registers and must be
+Call them outside `parallel`. They take shared arrays, leave them as they were and return new
+ones, and the host moves no cell. An operator `op(x, y)` works on registers and must be
 associative; it need not be commutative. Where an element is several words, pass a tuple of
-arrays: ``op`` then takes and returns tuples.
+arrays: `op` then takes and returns tuples.
 """
 
 from pram.primitives.filling import broadcast, full

@@ -6,7 +6,31 @@ from pram.primitives.rows import ceil_log2, machine_of
 
 
 def full(machine: Machine, size: int, value: int = 0, *, name: str = "full") -> SharedArray:
-    """A new array with a constant in every cell. EREW, 1 step, n work."""
+    """Make an array with a constant in every cell. EREW, 1 step, n work.
+
+    Parameters
+    ----------
+    machine : Machine
+        The machine to make it on.
+    size : int
+        The number of cells.
+    value : int
+        The constant.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray
+        The new array.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> full(m, 3, 7).to_numpy().tolist()
+    [7, 7, 7]
+    """
     result = machine.empty(size, name=name)
     with machine.parallel(size) as i:
         result[i] = value
@@ -16,9 +40,32 @@ def full(machine: Machine, size: int, value: int = 0, *, name: str = "full") -> 
 def broadcast(
     source: SharedArray, size: int, *, cell: int = 0, name: str = "broadcast"
 ) -> SharedArray:
-    """A new array with ``source[cell]`` in every cell.
+    """Copy one cell into every cell of a new array.
 
-    EREW by doubling, O(log n) steps, O(n) work. With concurrent reads, 2 steps.
+    EREW by doubling, in O(log n) steps and O(n) work. With concurrent reads it takes 2 steps.
+
+    Parameters
+    ----------
+    source : SharedArray
+        The array that has the value.
+    size : int
+        The number of copies.
+    cell : int
+        The cell that has the value.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray
+        The copies.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> broadcast(m.array([4, 9]), 3, cell=1).to_numpy().tolist()
+    [9, 9, 9]
     """
     m = machine_of(source)
     result = m.empty(size, name=name)

@@ -12,9 +12,32 @@ Side = Literal["left", "right"]
 def binary_search(
     ordered: SharedArray, keys: SharedArray, *, side: Side = "left", name: str = "search"
 ) -> SharedArray:
-    """For each key, how many of the ordered values are smaller (`right`: or equal).
+    """Find each key's place among ordered values.
 
     CREW, O(log n) steps, O(k log n) work for k keys.
+
+    Parameters
+    ----------
+    ordered : SharedArray
+        Values in increasing order.
+    keys : SharedArray
+        The values to look for.
+    side : {"left", "right"}
+        With `right`, the values that equal a key are counted too.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray
+        For each key, the number of smaller values.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> binary_search(m.array([1, 3, 3, 8]), m.array([3, 9])).to_numpy().tolist()
+    [1, 4]
     """
     if side not in ("left", "right"):
         raise ValueError(f"the side is {side!r}; choose from left, right")
@@ -26,6 +49,7 @@ def binary_search(
 
 
 def _rank(ordered: SharedArray, key: Register, side: Side) -> Register:
+    """Count the values before the key, by settling one bit of the count at a time."""
     m, n = machine_of(ordered), len(ordered)
     rank = m.variable(0)
     for level in reversed(range(n.bit_length())):
@@ -38,10 +62,29 @@ def _rank(ordered: SharedArray, key: Register, side: Side) -> Register:
 
 
 def merge(first: Arrays, second: Arrays, *, name: str = "merge") -> Arrays:
-    """Two ordered arrays as one; of equal values, those of `first` come first.
+    """Merge two ordered arrays, by ranking each in the other.
 
-    Tuples of arrays are ordered by their first array, and the others move along.
-    CREW by ranking each in the other, O(log n) steps, O(n log n) work.
+    CREW, O(log n) steps, O(n log n) work.
+
+    Parameters
+    ----------
+    first, second : SharedArray or tuple of SharedArray
+        Elements in increasing order. Tuples of arrays are ordered by their first array, and the
+        others move along.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray or tuple of SharedArray
+        All the elements in order. Of equal ones, those of `first` come first.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> merge(m.array([1, 5]), m.array([2, 3, 9])).to_numpy().tolist()
+    [1, 2, 3, 5, 9]
     """
     one, other = Rows(first), Rows(second)
     m = machine_of(*one.columns, *other.columns, same_length=False)
@@ -57,10 +100,26 @@ def merge(first: Arrays, second: Arrays, *, name: str = "merge") -> Arrays:
 
 
 def sort(values: Arrays, *, name: str = "sort") -> Arrays:
-    """The values in increasing order, by Batcher's bitonic network. The sort is stable.
+    """Sort by Batcher's bitonic network. EREW, O(log² n) steps, O(n log² n) work.
 
-    A tuple of arrays is ordered by its first array, and the others move along.
-    EREW, O(log² n) steps, O(n log² n) work.
+    Parameters
+    ----------
+    values : SharedArray or tuple of SharedArray
+        The elements. A tuple of arrays is ordered by its first array, and the others move along.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray or tuple of SharedArray
+        The elements in increasing order. Equal ones keep their order.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> sort(m.array([3, 1, 4, 1])).to_numpy().tolist()
+    [1, 1, 3, 4]
     """
     rows = Rows(values)
     m, n = rows.machine, len(rows)
@@ -68,6 +127,7 @@ def sort(values: Arrays, *, name: str = "sort") -> Arrays:
     with m.parallel(n) as i:
         keys[i], origin[i] = rows.columns[0][i], i
     for level in range(ceil_log2(n)):
+        # Merge sorted blocks of 2**level cells: compare with the mirror image, then halve the gap.
         _exchange(keys, origin, gap=1 << level, partner=(2 << level) - 1)
         for lower in reversed(range(level)):
             _exchange(keys, origin, gap=1 << lower, partner=1 << lower)
@@ -85,8 +145,9 @@ def _exchange(keys: SharedArray, origin: SharedArray, gap: int, partner: int) ->
     Every comparator points the same way, so the missing cells up to a power of two act as +∞.
     """
     m, n = keys.machine, len(keys)
-    with m.parallel(n // (2 * gap) * gap + min(n % (2 * gap), gap)) as i:
-        low = i + (i & -gap)
+    blocks, rest = divmod(n, 2 * gap)  # The first half of each block has that bit clear.
+    with m.parallel(blocks * gap + min(rest, gap)) as i:
+        low = i + (i & -gap)  # The i-th number whose bit `gap` is clear.
         high = low ^ partner
         with m.when(high < n):
             x, y, p, q = keys[low], keys[high], origin[low], origin[high]

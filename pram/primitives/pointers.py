@@ -1,7 +1,7 @@
 """Pointer jumping on lists and forests.
 
-``successor[i]`` is the next cell of a list, or the parent in a forest. The last cell, or a root,
-points to itself or holds a negative number. A cycle raises ``StepLimitExceeded``.
+`successor[i]` is the next cell of a list, or the parent in a forest. The last cell, or a root,
+points to itself or holds a negative number. A cycle raises `StepLimitExceeded`.
 """
 
 import operator
@@ -16,9 +16,37 @@ from pram.registers import where
 def pointer_jump(
     successor: SharedArray, values: Arrays, op: Operator = operator.add, *, name: str = "jump"
 ) -> Arrays:
-    """Cell i of the result combines the values on the way from i to its end, both included.
+    """Combine the values along the way from each cell to the end of its list.
 
     EREW on lists and CREW on forests, O(log n) steps, O(n log n) work.
+
+    Parameters
+    ----------
+    successor : SharedArray
+        Each cell's next cell, or its parent. An end points to itself, or is negative.
+    values : SharedArray or tuple of SharedArray
+        The elements. A tuple of arrays holds elements of several words.
+    op : callable
+        An associative operator on registers, or on tuples of them. By default addition.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray or tuple of SharedArray
+        Cell i combines the values from i to its end, both included, in that order.
+
+    Raises
+    ------
+    StepLimitExceeded
+        If the pointers form a cycle.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> pointer_jump(m.array([2, 1, 1]), m.array([1, 10, 100])).to_numpy().tolist()
+    [111, 10, 110]
     """
     rows = Rows(values, successor)
     m, n = rows.machine, len(rows)
@@ -40,9 +68,33 @@ def pointer_jump(
 
 
 def list_rank(successor: SharedArray, *, name: str = "rank") -> SharedArray:
-    """Each cell's number of links to the end of its list; in a forest, its depth.
+    """Count the links from each cell to the end of its list.
 
     EREW on lists and CREW on forests, O(log n) steps, O(n log n) work.
+
+    Parameters
+    ----------
+    successor : SharedArray
+        Each cell's next cell, or its parent. An end points to itself, or is negative.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray
+        Each cell's distance from its end; in a forest, its depth.
+
+    Raises
+    ------
+    StepLimitExceeded
+        If the pointers form a cycle.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> list_rank(m.array([2, 1, 1])).to_numpy().tolist()
+    [2, 0, 1]
     """
     m = machine_of(successor)
     links = m.empty(len(successor), name=f"{name} links")
@@ -55,9 +107,33 @@ def list_rank(successor: SharedArray, *, name: str = "rank") -> SharedArray:
 
 
 def find_roots(successor: SharedArray, *, name: str = "root") -> SharedArray:
-    """Each cell's root; in a list, its last cell.
+    """Find each cell's root in a forest, or the last cell of its list.
 
     EREW on lists and CREW on forests, O(log n) steps, O(n log n) work.
+
+    Parameters
+    ----------
+    successor : SharedArray
+        Each cell's next cell, or its parent. An end points to itself, or is negative.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray
+        The root of each cell.
+
+    Raises
+    ------
+    StepLimitExceeded
+        If the pointers form a cycle.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> find_roots(m.array([2, 1, 1, 3])).to_numpy().tolist()
+    [1, 1, 1, 3]
     """
     m = machine_of(successor)
     cells = m.empty(len(successor), name=f"{name} cells")

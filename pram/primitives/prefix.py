@@ -12,9 +12,35 @@ from pram.registers import Variable
 def reduce(
     values: Arrays, op: Operator = operator.add, *, identity: Any = None, name: str = "reduce"
 ) -> Arrays:
-    """A new array of one cell: all the values combined, or ``identity`` if there are none.
+    """Combine all the values into one. EREW, O(log n) steps, O(n) work.
 
-    EREW, O(log n) steps, O(n) work.
+    Parameters
+    ----------
+    values : SharedArray or tuple of SharedArray
+        The elements. A tuple of arrays holds elements of several words.
+    op : callable
+        An associative operator on registers, or on tuples of them. By default addition.
+    identity : int or tuple of int, optional
+        The operator's neutral element. Only an empty array needs it.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray or tuple of SharedArray
+        One cell.
+
+    Raises
+    ------
+    ValueError
+        If an identity is needed and not given. That of addition is known.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> reduce(m.array([3, 1, 4]), pram.maximum).item()
+    4
     """
     rows = Rows(values)
     m, n = rows.machine, len(rows)
@@ -41,10 +67,41 @@ def scan(
     reverse: bool = False,
     name: str = "scan",
 ) -> Arrays:
-    """Cell i of the result combines values 0…i, or with ``reverse`` values i…n−1.
+    """Compute prefix sums, or the prefixes under another operator.
 
-    ``exclusive`` leaves out value i, and needs the ``identity`` of any operator but addition.
     EREW, O(log n) steps, O(n) work.
+
+    Parameters
+    ----------
+    values : SharedArray or tuple of SharedArray
+        The elements. A tuple of arrays holds elements of several words.
+    op : callable
+        An associative operator on registers, or on tuples of them. By default addition.
+    exclusive : bool
+        Leave value i itself out of cell i.
+    identity : int or tuple of int, optional
+        The operator's neutral element. Only an exclusive scan needs it.
+    reverse : bool
+        Combine values i…n−1 instead.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray or tuple of SharedArray
+        Cell i combines values 0…i.
+
+    Raises
+    ------
+    ValueError
+        If an identity is needed and not given. That of addition is known.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> scan(m.array([3, 1, 4])).to_numpy().tolist()
+    [3, 4, 8]
     """
     rows = Rows(values)
     m, n = rows.machine, len(rows)
@@ -87,9 +144,39 @@ def segmented_scan(
     identity: Any = None,
     name: str = "segmented scan",
 ) -> Arrays:
-    """A ``scan`` that starts afresh at each cell whose ``heads`` is not 0.
+    """Scan each segment of an array by itself. EREW, O(log n) steps, O(n) work.
 
-    EREW, O(log n) steps, O(n) work.
+    Parameters
+    ----------
+    values : SharedArray or tuple of SharedArray
+        The elements. A tuple of arrays holds elements of several words.
+    heads : SharedArray
+        Not 0 at the first cell of each segment.
+    op : callable
+        An associative operator on registers, or on tuples of them. By default addition.
+    exclusive : bool
+        Leave value i itself out of cell i.
+    identity : int or tuple of int, optional
+        The operator's neutral element. Only an exclusive scan needs it.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray or tuple of SharedArray
+        Cell i combines the values from the start of its segment to i.
+
+    Raises
+    ------
+    ValueError
+        If an identity is needed and not given. That of addition is known.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> segmented_scan(m.array([3, 1, 4, 1]), m.array([1, 0, 1, 0])).to_numpy().tolist()
+    [3, 4, 4, 5]
     """
     rows = Rows(values, heads)
     m, n = rows.machine, len(rows)
@@ -117,10 +204,31 @@ def segmented_scan(
 
 
 def pack(values: Arrays, keep: SharedArray, *, name: str = "pack") -> tuple[Arrays, SharedArray]:
-    """The values whose ``keep`` is not 0, in order at the front of a new array, and their count.
+    """Move the chosen values to the front of a new array. EREW, O(log n) steps, O(n) work.
 
-    The count is an array of one cell; the cells past it stay unwritten.
-    EREW, O(log n) steps, O(n) work.
+    Parameters
+    ----------
+    values : SharedArray or tuple of SharedArray
+        The elements. A tuple of arrays holds elements of several words.
+    keep : SharedArray
+        Not 0 for each value to keep.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    kept : SharedArray or tuple of SharedArray
+        The kept values in their order. The cells after them stay unwritten.
+    count : SharedArray
+        One cell, with their number.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> kept, count = pack(m.array([3, 1, 4]), m.array([0, 1, 1]))
+    >>> count.item(), kept.item(0), kept.item(1)
+    (2, 1, 4)
     """
     rows = Rows(values, keep)
     m, n = rows.machine, len(rows)

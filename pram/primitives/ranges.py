@@ -9,7 +9,14 @@ from pram.words import MIN
 class RangeMaximum:
     """A tree of maxima over a copy of the values, for processors to query.
 
-    Building it: EREW, O(log n) steps, O(n) work, 2n cells.
+    Building it is EREW, and takes O(log n) steps, O(n) work and 2n cells.
+
+    Parameters
+    ----------
+    values : SharedArray
+        The values.
+    name : str
+        The name of the tree in errors and traces.
     """
 
     def __init__(self, values: SharedArray, *, name: str = "maxima") -> None:
@@ -27,10 +34,21 @@ class RangeMaximum:
             known = first
 
     def query(self, start: Operand, stop: Operand, *, default: Operand = MIN) -> Register:
-        """Each active processor's maximum of the cells with `start <= cell < stop`.
+        """Find each active processor's own range maximum. CREW, O(log n) steps.
 
-        Where there is no such cell it is `default`. Call this inside `parallel`.
-        CREW, O(log n) steps.
+        Call this inside `parallel`.
+
+        Parameters
+        ----------
+        start, stop : Register or int
+            The range is the cells with `start <= cell < stop`.
+        default : Register or int
+            The result where the range has no cell. By default the least word.
+
+        Returns
+        -------
+        Register
+            Each processor's maximum.
         """
         tree = self._tree
         m, n = machine_of(tree), len(tree) // 2
@@ -38,6 +56,7 @@ class RangeMaximum:
         for end in (left, right):
             end.set(minimum(maximum(end, 0), n) + n)
         best = m.variable(where(left < right, MIN, default))
+        # Both ends climb the tree. A node whose parent reaches outside the range is taken in.
         for _ in m.loop(lambda: left < right, limit=n.bit_length()):
             with m.when(left & 1):
                 best.set(maximum(best, tree[left]))
@@ -60,9 +79,30 @@ def range_maximum(
     default: int = MIN,
     name: str = "range maximum",
 ) -> SharedArray:
-    """Cell i of the result is the maximum from `starts[i]` up to, but without, `stops[i]`.
+    """Find the maximum of each of k ranges. CREW, O(log n) steps, O(n + k log n) work.
 
-    An empty range gives `default`. CREW, O(log n) steps, O(n + k log n) work for k ranges.
+    Parameters
+    ----------
+    values : SharedArray
+        The values.
+    starts, stops : SharedArray
+        Range i is the cells with `starts[i] <= cell < stops[i]`.
+    default : int
+        The result for an empty range. By default the least word.
+    name : str
+        The name of the result in errors and traces.
+
+    Returns
+    -------
+    SharedArray
+        The maximum of each range.
+
+    Examples
+    --------
+    >>> import pram
+    >>> m = pram.Machine()
+    >>> range_maximum(m.array([3, 1, 4]), m.array([0, 1]), m.array([2, 3])).to_numpy().tolist()
+    [3, 4]
     """
     m = machine_of(starts, stops)
     machine_of(values, starts, same_length=False)

@@ -16,7 +16,7 @@ from algorithms.hinge import (
     check_hinge_vertices,
     sequential_hinge_vertices,
 )
-from algorithms.hinge.sequential import by_counting, by_sweeping
+from algorithms.hinge.sequential import by_counting, by_geometry
 
 PAPER = (
     [2, 1, 5, 6, 9, 11, 13, 16, 17, 15],
@@ -155,7 +155,7 @@ def test_every_step_has_a_caption_and_uses_the_papers_numbering(method):
     (write,) = (step for step in steps if (step.kind, step.array) == ("write", "TR"))
     assert write.processors.tolist() == write.cells.tolist() == list(range(1, 11))
     assert write.values.tolist() == TABLE_1["TR"]
-    assert write.shown["marks"] == {"TR(v) for some v": [3, 4, 7, 10]}
+    assert write.shown["marks"] == {"furthest neighbour of some v": [3, 4, 7, 10]}
     assert {"a", "TR"} <= set(write.shown["items"]) and write.shown["first_item"] == 1
     assert result.shown["marks"] == {"hinge vertex": "is hinge"}
     assert result.shown["caption"] == "The end: 5 hinge vertices"
@@ -318,7 +318,7 @@ def test_both_checks_agree_with_brute_force(monkeypatch):
         rows = random_rows(rng, rng.randint(0, 25))
         diagram, expected = Diagram(*columns_of(rows)), brute_force(rows)
         assert diagram.m == sum(map(len, neighbours_of(rows).values())) // 2
-        for flags in (by_sweeping(*diagram.ranks), by_counting(diagram.n, diagram.edges())):
+        for flags in (by_geometry(*diagram.ranks), by_counting(diagram.n, diagram.edges())):
             assert tuple(np.flatnonzero(flags) + 1) == expected
 
 
