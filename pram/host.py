@@ -34,7 +34,8 @@ class HostWatch:
         self._midrun = 0
         self._first_reason: str | None = None
         self._latest: _Reads | None = None
-        self.has_read = False
+        self._has_read = False
+        self.answer_is_judged = False
         self.told = 0
         """The cells that processors have read out to the program, in counted steps."""
 
@@ -43,7 +44,7 @@ class HostWatch:
         if not cells:
             return
         self._not_the_output()
-        if steps or self.has_read:
+        if steps or self._has_read:
             self._midrun += cells
             self._first_reason = self._first_reason or (
                 f"the host loaded {storage.name} in the middle of the run, at "
@@ -55,7 +56,7 @@ class HostWatch:
         """Note that the host read some cells, perhaps of an array that the program `returned`."""
         if not cells:
             return
-        self.has_read = True
+        self._has_read = True
         self._catch_up(steps)
         # A program of no steps is right to give one cell of input as its output.
         if not (returned or storage.written_by_processors or storage.size == 1):
@@ -85,7 +86,7 @@ class HostWatch:
             )
             reason = f"the program returned {arrays[0].name} as the host had loaded it."
         else:
-            on_machine = self.has_read or self.told > 0 or (steps > 0 and not host_had_data)
+            on_machine = self._has_read or self.told > 0 or (steps > 0 and not host_had_data)
             reason = "the program's answer did not come out of the machine's memory."
         if not on_machine:
             self._first_reason = self._first_reason or f"{reason} {_ON_THE_MACHINE}"

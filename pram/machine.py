@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sized
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar, overload
 
@@ -28,6 +28,9 @@ T = TypeVar("T")
 
 MODELS = ("EREW", "CREW", "CRCW-common", "CRCW-arbitrary", "CRCW-priority")
 """The models, weakest first."""
+
+_TRIVIAL_SIZE = 2
+"""On an input up to this size, an honest program may know its answer without a step."""
 
 
 class Machine:
@@ -165,6 +168,7 @@ class Machine:
         """
         control, params = self._control, params or {}
         control.require_sole_machine("used")
+        control.host.answer_is_judged = False
         token = RUNNING.set(control)
         try:
             output = blocks.plain_result(program(self, **params), "a PRAM program")
@@ -174,7 +178,8 @@ class Machine:
         finally:
             RUNNING.reset(token)
         control.raise_swallowed()
-        judge_answer(self, output, params.values())
+        if not control.host.answer_is_judged:  # `bind` does it, as only it sees the input.
+            judge_answer(self, output, params)
         return Result(output, self.cost, self.phases, self.unearned, control.shown)
 
     # Memory
@@ -516,6 +521,7 @@ class Machine:
             - `marks`: `{legend: items}`, to mark items of the input, such as trapezoids. The items
               are a list or a register of their numbers, or an array whose cell k is not 0 for as
               long as item k is marked.
+            - `colours`: `{legend: colour}` for the marks, with names such as red or purple.
             - `items`: the arrays whose cell k belongs to item k.
             - `first_item`: the number of the first item, if it is not 0.
 
@@ -535,17 +541,22 @@ class Machine:
             control.shown = with_facts(control, facts)
 
 
-def judge_answer(machine: Machine, output: Any, arguments: Iterable[Any]) -> None:
+def judge_answer(machine: Machine, output: Any, arguments: Mapping[str, Any]) -> None:
     """Have `machine.unearned` say so, if the processors had no part in a program's answer."""
-    if output is not None:
-        control = machine._control
-        host_had_data = any(map(is_python_data, arguments))
+    control = machine._control
+    control.host.answer_is_judged = True
+    sizes = [len(x) for x in arguments.values() if isinstance(x, SharedArray) or is_python_data(x)]
+    size = arguments["n"] if isinstance(arguments.get("n"), int) else max(sizes, default=math.inf)
+    if output is not None and size > _TRIVIAL_SIZE:
+        host_had_data = any(map(is_python_data, arguments.values()))
         control.host.judge_answer(storages_in(output), host_had_data, control.steps)
 
 
 def is_python_data(value: Any) -> bool:
     """Recognise an argument that the host could work on for free, such as a list or a graph."""
-    return hasattr(value, "__len__") and not isinstance(value, str | SharedArray)
+    if isinstance(value, str | SharedArray) or getattr(value, "shape", None) == ():
+        return False
+    return isinstance(value, Sized)
 
 
 def _at_least(least: int, name: str, value: Any) -> int:

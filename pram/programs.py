@@ -148,7 +148,7 @@ def bind(
         output = plain_result(program(machine, **loaded, **params), "a PRAM program")
         if output is None and in_place and loaded:
             output = one_or_all(tuple(loaded.values()))
-        judge_answer(machine, output, params.values())
+        judge_answer(machine, output, {**loaded, **params})
         return map_leaves(_read_out, output) if storages_in(output) else output
 
     return bound

@@ -7,7 +7,6 @@ by the names of the program's parameters: a graph, and a dict.
 from __future__ import annotations
 
 import inspect
-import itertools
 from collections.abc import Callable, Collection, Mapping, Sized
 from typing import Any
 
@@ -99,5 +98,5 @@ def size_of(program: Callable[..., Any], case: Case) -> int | None:
 
 def positional_names(program: Callable[..., Any], count: int) -> list[str]:
     """Name the arrays of a case after the parameters that take them."""
-    names = itertools.chain(required_parameters(program), itertools.repeat("input"))
-    return list(itertools.islice(names, count))
+    names = required_parameters(program)[:count]
+    return names + [f"input {k + 1}" for k in range(len(names), count)]

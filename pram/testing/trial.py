@@ -32,8 +32,6 @@ _HOST_WORK = (
     "Work on the host costs no steps. Return arrays without reading them, and fill new ones with "
     "pram.primitives.full"
 )
-_TRIVIAL_SIZE = 2
-"""Up to this size, a program may well know its answer without a step."""
 
 
 class Fault(NamedTuple):
@@ -65,20 +63,19 @@ class Call:
             return own_copy(argument) if is_graph(argument) else argument  # It may be changed.
 
         by_name = keywords_of(program, case)
-        if by_name is None:
-            arguments = list(map(passed, positional_names(program, len(case)), case))
-            keywords = {}
-        else:
-            arguments, keywords = [], {name: passed(name, x) for name, x in by_name.items()}
-        given = [*arguments, *keywords.values()]
-        keywords |= {name: load_input(machine, x, name) for name, x in self._setup.arrays.items()}
+        by_position = dict(zip(positional_names(program, len(case)), case, strict=True))
+        given = {name: passed(name, x) for name, x in (by_name or by_position).items()}
+        further = {name: load_input(machine, x, name) for name, x in self._setup.arrays.items()}
+        self.had_data = any(map(is_python_data, given.values()))
         self.started, self.cells_loaded = True, machine.cost.host_writes
-        self.had_data = any(map(is_python_data, given))
         params = own_copy(dict(self._setup.params))
-        output = plain_result(program(machine, *arguments, **keywords, **params), "a PRAM program")
-        judge_answer(machine, output, given)
+        if by_name:
+            output = program(machine, **given, **further, **params)
+        else:
+            output = program(machine, *given.values(), **further, **params)
+        judge_answer(machine, plain_result(output, "a PRAM program"), given)
         if output is None:
-            return one_or_all([x for x in given if isinstance(x, SharedArray)])
+            return one_or_all([x for x in given.values() if isinstance(x, SharedArray)])
         return output
 
 
@@ -171,8 +168,7 @@ class Trial:
                 return Fault(name, reason, {**self._allowance(limits), name: limit})
         # Transfers have their own bounds. What remains is an answer made from Python data.
         claims = {name: limits[name] for name in ("steps", "work") if limits[name] is not None}
-        is_in_doubt = claims and call.had_data and (n or 0) > _TRIVIAL_SIZE
-        if is_in_doubt and result.unearned and not spent["midrun_transfers"]:
+        if claims and call.had_data and result.unearned and not spent["midrun_transfers"]:
             return Fault("unearned", result.unearned, self._allowance(limits) | claims)
         return None
 

@@ -109,6 +109,16 @@ def test_an_answer_made_from_python_data_is_not_earned(program):
     assert "costs no steps" in pram.run(pram.bind(program, params=params)).unearned
 
 
+def test_a_tiny_input_may_need_no_step():
+    def prefix_sums(m, n):
+        a = m.array(range(n))
+        return scan(a) if n > 1 else a
+
+    assert pram.run(prefix_sums, params={"n": 1}).unearned is None
+    assert pram.run(pram.bind(lambda m, a: 0, {"a": [7]})).unearned is None
+    assert pram.run(lambda m, n: m.array([n * n]), params={"n": 9}).unearned
+
+
 def test_python_data_may_be_loaded_and_worked_on():
     assert not pram.run(lambda m, values: sort(m.array(values)), params={"values": VALUES}).unearned
 
