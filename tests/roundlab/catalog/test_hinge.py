@@ -34,6 +34,19 @@ def test_ranking_is_reported_apart(tmp_path):
     assert answer.output == {"hinge_vertices": ["2"]}
     assert answer.measures["ranking_steps"] > 0 and "ranking the corners" in dict(answer.summary)
     assert answer.cost["steps"] == run("trapezoids:3").answer.cost["steps"]
+    assert (
+        run(path, processors="1").answer.measures["ranking_steps"]
+        >= answer.measures["ranking_work"]
+    )
+
+
+def test_the_tables_on_request(tmp_path):
+    path = tmp_path / "missed.csv"
+    path.write_text(MISSED)
+    answer = run(path, tables=True).answer
+    tables, lines = answer.output["tables"], dict(answer.summary)
+    assert (tables["TR"]["1"], tables["D_TR"]["1"], tables["P_TR"]["1"]) == ("6", [10, 11], "2")
+    assert lines["D_TR(v)"].index("10..11") == lines["v"].index("1")
 
 
 @pytest.mark.parametrize("n", [0, 1, 500])
