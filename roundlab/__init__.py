@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from roundlab_core.errors import InputError
 from roundlab_core.lazy import lazy_exports
+from roundlab_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from roundlab.drawing.figures import draw
@@ -17,8 +18,6 @@ if TYPE_CHECKING:
     from roundlab.sweeps import load_sweep, sweep
     from roundlab.traces import read_trace, trace
     from roundlab.viewer import view
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Experiment",

@@ -7,9 +7,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from roundlab import __version__
 from roundlab.cli.endings import ending_well
 from roundlab.cli.help import GroupedHelp
+from roundlab_core.version import __version__
 
 __all__ = ["main"]
 

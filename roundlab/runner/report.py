@@ -99,6 +99,8 @@ def _name(key: str) -> str:
 
 def _costs(cost: Mapping[str, Any]) -> list[tuple[str, str]]:
     texts = {key: f"{n:,}" if isinstance(n, int) else printable(n) for key, n in cost.items()}
+    if cost.get("midrun_transfers") == 0:  # The usual case needs no line.
+        del texts["midrun_transfers"]
     if "bandwidth" in texts:
         limit = "no limit" if cost["bandwidth"] is None else f"bandwidth {texts['bandwidth']}"
         texts["max_message_bits"] += f" bit{'s' * (cost['max_message_bits'] != 1)} ({limit})"
