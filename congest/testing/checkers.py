@@ -1,8 +1,8 @@
-"""Sequential checks of common outputs. Each is a ``verify`` for ``check`` as it stands.
+"""Sequential checks of common outputs. Each is a `verify` for `check` as it stands.
 
-A checker takes the graph and a ``Result``, or just the outputs by label, in which case the IDs
+A checker takes the graph and a `Result`, or just the outputs by label, in which case the IDs
 are 0…n−1 in node order. Outputs name nodes by ID. The graph is read as the runtime reads it,
-and may have several components. A wrong output raises AssertionError, under ``python -O`` too.
+and may have several components. A wrong output raises AssertionError, under `python -O` too.
 """
 
 from __future__ import annotations
@@ -11,8 +11,9 @@ import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
+from itertools import pairwise
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard, cast
 
 from congest.records import Result
 from congest.testing.graphs import simple_graph
@@ -21,23 +22,40 @@ if TYPE_CHECKING:
     import networkx as nx
 
 __all__ = [
+    "agreement",
     "all_pairs",
     "bfs_depths",
     "bfs_tree",
     "coloring",
+    "consensus",
     "distances",
     "leader",
     "matching",
     "mis",
     "mst",
     "separator",
+    "termination",
+    "validity",
 ]
 
 Outputs: TypeAlias = Result | Mapping[Any, Any]
 
 
 def bfs_depths(graph: nx.Graph[Any], result: Outputs, *, source: Hashable = None) -> None:
-    """Each output is the hops from ``source`` (by default the smallest ID), or None if cut off."""
+    """Each output is the hops from `source` (by default the smallest ID), or None if cut off.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+    source
+        The label of the source. By default the node with the smallest ID.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
     run = _Run(graph, result)
     hops = run.hops_from(source)
     for v, depth in run.outputs.items():
@@ -46,7 +64,20 @@ def bfs_depths(graph: nx.Graph[Any], result: Outputs, *, source: Hashable = None
 
 
 def bfs_tree(graph: nx.Graph[Any], result: Outputs, *, source: Hashable = None) -> None:
-    """Each output is the ID of a neighbour one hop nearer to ``source``, or None if none is."""
+    """Each output is the ID of a neighbour one hop nearer to `source`, or None if none is.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+    source
+        The label of the source. By default the node with the smallest ID.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
     run = _Run(graph, result)
     hops = run.hops_from(source)
     for v, parent in run.outputs.items():
@@ -60,9 +91,23 @@ def bfs_tree(graph: nx.Graph[Any], result: Outputs, *, source: Hashable = None) 
 def distances(
     graph: nx.Graph[Any], result: Outputs, *, source: Hashable = None, weight: str = "weight"
 ) -> None:
-    """Each output is the weighted distance from ``source``, or None if cut off.
+    """Each output is the weighted distance from `source`, or None if cut off.
 
     Weights count as the decimals they print as. Only a float may be off, by one part in 10¹².
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+    source
+        The label of the source. By default the node with the smallest ID.
+    weight
+        The edge attribute that holds the weights.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
     """
     import networkx as nx
 
@@ -77,7 +122,18 @@ def distances(
 
 
 def all_pairs(graph: nx.Graph[Any], result: Outputs) -> None:
-    """Each output is a pair: the hops to every ID in the component, and its diameter."""
+    """Each output is a pair: the hops to every ID in the component, and its diameter.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
     import networkx as nx
 
     run = _Run(graph, result)
@@ -102,7 +158,20 @@ def all_pairs(graph: nx.Graph[Any], result: Outputs) -> None:
 def leader(
     graph: nx.Graph[Any], result: Outputs, *, elect: Callable[[list[int]], int] | None = None
 ) -> None:
-    """The nodes of a component all output the same one of its IDs: ``elect(ids)``, if given."""
+    """The nodes of a component all output the same one of its IDs: `elect(ids)`, if given.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+    elect
+        Picks the right leader from a component's IDs, as `max` does. By default any will do.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
     import networkx as nx
 
     run = _Run(graph, result)
@@ -121,7 +190,18 @@ def leader(
 
 
 def mis(graph: nx.Graph[Any], result: Outputs) -> None:
-    """Each output is True or False, and the true nodes are a maximal independent set."""
+    """Each output is True or False, and the true nodes are a maximal independent set.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
     run = _Run(graph, result)
     inside = run.outputs
     for v, output in inside.items():
@@ -136,7 +216,20 @@ def mis(graph: nx.Graph[Any], result: Outputs) -> None:
 
 
 def coloring(graph: nx.Graph[Any], result: Outputs, *, colors: int | None = None) -> None:
-    """Each output is one of 0…colors−1 (by default 0…Δ), and no two neighbours have the same."""
+    """Each output is one of 0…colors−1 (by default 0…Δ), and no two neighbours have the same.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+    colors
+        The number of colours allowed. By default Δ + 1.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
     run = _Run(graph, result)
     if colors is None:
         colors = 1 + max((len(neighbors) for _, neighbors in run.graph.adjacency()), default=0)
@@ -149,7 +242,18 @@ def coloring(graph: nx.Graph[Any], result: Outputs, *, colors: int | None = None
 
 
 def matching(graph: nx.Graph[Any], result: Outputs) -> None:
-    """Each output is a partner's ID or None, and the pairs are a maximal matching."""
+    """Each output is a partner's ID or None, and the pairs are a maximal matching.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
     run = _Run(graph, result)
     for v, partner in run.outputs.items():
         if partner is not None and (back := run.outputs[run.neighbor(v, partner)]) != run.ids[v]:
@@ -160,7 +264,20 @@ def matching(graph: nx.Graph[Any], result: Outputs) -> None:
 
 
 def mst(graph: nx.Graph[Any], result: Outputs, *, weight: str = "weight") -> None:
-    """Each output holds the IDs of the node's neighbours in a minimum spanning forest."""
+    """Each output holds the IDs of the node's neighbours in a minimum spanning forest.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+    weight
+        The edge attribute that holds the weights.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
     import networkx as nx
 
     run = _Run(graph, result, weight)
@@ -193,7 +310,21 @@ def separator(
 ) -> None:
     """Each output is "A", "B" or "Z", and no edge joins A to B.
 
-    A and B have at most ``alpha``·n nodes each, and Z at most ``max_size``.
+    A and B have at most `alpha`·n nodes each, and Z at most `max_size`.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+    alpha
+        The largest share of the nodes that one side may have.
+    max_size
+        The most nodes in Z.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
     """
     run = _Run(graph, result)
     for v, side in run.outputs.items():
@@ -210,22 +341,140 @@ def separator(
         raise AssertionError(f"the separator has {sizes['Z']} nodes, over {max_size}")
 
 
+def agreement(graph: nx.Graph[Any], result: Outputs, *, uniform: bool = False) -> None:
+    """No two correct nodes decide differently.
+
+    A node has decided if its output is not None. It is correct unless it crashed or is Byzantine.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+    uniform
+        Whether nodes that decided and then crashed must agree too.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
+    decisions = _decisions(graph, result, with_crashed=uniform)
+    for (u, first), (v, second) in pairwise(decisions.items()):
+        if first != second:
+            raise AssertionError(
+                f"no agreement: node {u!r} decides {first!r}, but node {v!r} decides {second!r}"
+            )
+
+
+def validity(graph: nx.Graph[Any], result: Result) -> None:
+    """Each decision of a correct node is some node's input.
+
+    With Byzantine nodes this is required only if all the others have the same input.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
+    if not isinstance(result, Result):
+        raise TypeError("validity reads the inputs, so it needs the result of congest.run")
+    inputs = [result.inputs.get(v) for v in graph if v not in result.byzantine]
+    if result.byzantine and any(first != second for first, second in pairwise(inputs)):
+        return
+    for v, decision in _decisions(graph, result).items():
+        if decision not in inputs:
+            nobody = "no honest node" if result.byzantine else "no node"
+            raise AssertionError(
+                f"not valid: node {v!r} decides {decision!r}, the input of {nobody}"
+            )
+
+
+def termination(graph: nx.Graph[Any], result: Outputs) -> None:
+    """Every correct node decides: its output is not None.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result or just its outputs by label.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
+    decisions, faulty = _decisions(graph, result), _faulty(result)
+    for v in graph:
+        if v not in decisions and v not in faulty:
+            raise AssertionError(f"no termination: node {v!r} is left undecided")
+
+
+def consensus(graph: nx.Graph[Any], result: Result, *, uniform: bool = False) -> None:
+    """The outputs satisfy `termination`, `agreement` and `validity`.
+
+    Parameters
+    ----------
+    graph, result
+        The network, and the run's result.
+    uniform
+        Whether nodes that decided and then crashed must agree too.
+
+    Raises
+    ------
+    AssertionError
+        If not. It names a node that shows why.
+    """
+    termination(graph, result)
+    agreement(graph, result, uniform=uniform)
+    validity(graph, result)
+
+
+def _is_result(result: object) -> TypeGuard[Result]:
+    """Whether this is a result of either engine, and not plain outputs."""
+    return hasattr(result, "outputs")
+
+
+def _faulty(result: Outputs, *, with_crashed: bool = True) -> frozenset[Hashable]:
+    if not isinstance(result, Result):  # The array engine has no faults.
+        return frozenset()
+    return result.byzantine | result.crashed if with_crashed else result.byzantine
+
+
+def _decisions(
+    graph: nx.Graph[Any], result: Outputs, *, with_crashed: bool = False
+) -> dict[Hashable, Any]:
+    """The outputs of the correct nodes that have decided."""
+    ignored = _faulty(result, with_crashed=not with_crashed)
+    outputs = _outputs(graph, result)
+    return {v: output for v, output in outputs.items() if output is not None and v not in ignored}
+
+
+def _outputs(graph: nx.Graph[Any], result: Outputs) -> Mapping[Any, Any]:
+    outputs: Any = result.outputs if _is_result(result) else result
+    for v in graph:
+        if v not in outputs:
+            raise AssertionError(f"node {v!r} has no output")
+    for v in outputs:
+        if v not in graph:
+            raise AssertionError(f"there is an output for {v!r}, which is not a node")
+    return cast(Mapping[Any, Any], outputs)
+
+
 class _Run:
     """A checker's two arguments in one shape."""
 
     def __init__(self, graph: nx.Graph[Any], result: Outputs, weight: str = "weight") -> None:
         self.graph = simple_graph(graph, weight)
-        self.outputs = result.outputs if isinstance(result, Result) else result
-        self.ids = result.ids if isinstance(result, Result) else {v: i for i, v in enumerate(graph)}
+        self.outputs = _outputs(graph, result)
+        self.ids = result.ids if _is_result(result) else {v: i for i, v in enumerate(graph)}
         self._labels: dict[int, Hashable] = {id: v for v, id in self.ids.items()}
-        for v in graph:
-            if v not in self.outputs:
-                raise AssertionError(f"node {v!r} has no output")
-        for v in self.outputs:
-            if v not in graph:
-                raise AssertionError(f"there is an output for {v!r}, which is not a node")
 
     def source(self, label: Hashable) -> Hashable:
+        """The given label, or by default that of the smallest ID."""
         if label is None:
             return self._labels[min(self._labels)]
         if label not in self.graph:
@@ -233,12 +482,13 @@ class _Run:
         return label
 
     def hops_from(self, source: Hashable) -> Mapping[Any, int]:
+        """The true distance of each node that the source can reach."""
         import networkx as nx
 
         return nx.single_source_shortest_path_length(self.graph, self.source(source))
 
     def neighbor(self, v: Hashable, id: Any) -> Hashable:
-        """The label of the neighbour that ``v`` names."""
+        """The label of the neighbour that `v` names."""
         if not _is_integer(id) or self._labels.get(id) not in self.graph[v]:
             raise AssertionError(f"node {v!r} names {id!r}, which is not a neighbour's ID")
         return self._labels[id]

@@ -1,195 +1,150 @@
-"""A failing run, and the line of code that repeats it."""
+"""The two ways in which a test does not pass: a failing run, or a search that was cut short."""
 
 from __future__ import annotations
 
-import ast
-import dataclasses
-import enum
-import functools
-import inspect
-import linecache
-import sys
 from collections.abc import Callable, Mapping
-from decimal import Decimal
-from fractions import Fraction
-from types import FrameType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from congest.network import assign_ids
+from congest.testing.cases import Case, Setup
+from congest.testing.graphs import is_numbered
+from congest.testing.source_writer import SourceWriter
+from congest.testing.trial import Defect, ReturnedFalse, Trial, from_users_code
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
 class Counterexample(AssertionError):
-    """A run in which a protocol fails: ``congest.run(protocol, graph, **options)``.
+    """A run in which a protocol fails.
 
-    ``seed`` is that run's seed. ``line`` is Python that fails in the same way wherever the
-    names used in the failing call are visible.
+    `congest.run(failure.protocol, failure.graph, **failure.options)` repeats it.
+
+    Attributes
+    ----------
+    protocol : callable
+        The protocol that was tested.
+    graph : networkx.Graph
+        The graph on which it fails.
+    options : Mapping
+        The keywords of `congest.run`, with the inputs and faults that `explore` chose.
+    seed : int
+        The run's seed.
+    size : int or None
+        If the graph is from your own `family(n, seed)`, that n.
+    engine : str
+        `"actors"`, or `"arrays"` if it is `congest.arrays.run` that repeats it.
+    kind : str
+        What failed: `"verify"`, `"invariant"`, `"bound"`, `"timeout"`, `"locality"`, or `"run"`
+        for a violation of the model, a deadlock or a node's own exception.
+    reason : str
+        What went wrong, in words.
+    line : str
+        Python that fails in the same way wherever the names in your call are visible.
     """
 
     protocol: Callable[..., Any]
     graph: nx.Graph[Any]
     options: Mapping[str, Any]
     seed: int
+    size: int | None = None
+    engine: str = "actors"
+    kind: str
+    reason: str
     line: str
+
+
+class IncompleteSearch(Exception):
+    """`explore` found no failure, but could not try every execution. This is not a pass."""
+
+
+class Finding(NamedTuple):
+    """A case that fails, the options that it was run with, and what went wrong."""
+
+    case: Case
+    options: dict[str, Any]
+    defect: Defect
+
+    def explained(self, before: str = "", after: str = "") -> Finding:
+        """Add lines to the reason."""
+        reason = "\n".join(filter(None, [before, self.defect.reason, after]))
+        return self._replace(defect=self.defect._replace(reason=reason))
 
 
 def counterexample(
     protocol: Callable[..., Any],
     graph: nx.Graph[Any],
     options: Mapping[str, Any],
+    *,
+    kind: str,
     reason: str,
     line: str,
 ) -> Counterexample:
-    seed, n, m = options.get("seed", 0), len(graph), graph.number_of_edges()
-    name = getattr(protocol, "__name__", "the protocol")
-    size = f"{n} node{'s' * (n != 1)} and {m} edge{'s' * (m != 1)}"
+    """Make the exception, with its message."""
+    seed, name = options.get("seed", 0), getattr(protocol, "__name__", "the protocol")
+    size = f"{counted(len(graph), 'node')} and {counted(graph.number_of_edges(), 'edge')}"
     details = "\n".join(f"  {text}" for text in reason.splitlines())
     failure = Counterexample(
         f"{name} fails on a graph of {size}, with seed {seed}:\n{details}\nTo reproduce:\n  {line}"
     )
     failure.protocol, failure.graph, failure.options = protocol, graph, options
-    failure.seed, failure.line = seed, line
+    failure.seed, failure.kind, failure.reason, failure.line = seed, kind, reason, line
     return failure
 
 
-class SourceWriter:
-    """Writes values as Python source that is valid in the frame that called the kit."""
-
-    def __init__(self, caller: FrameType, positional: tuple[str, ...]) -> None:
-        self._names = {**caller.f_globals, **caller.f_locals}
-        self._typed = _typed_arguments(caller, positional)
-        self._modules = {"congest.testing"}
-        self._unknown: list[str] = []
-
-    def line(self, graph: nx.Graph[Any] | None, *statements: str) -> str:
-        """The imports, the graph and the statements, as one line."""
-        body = [*(() if graph is None else self._graph(graph)), *statements]
-        parents = {module.rpartition(".")[0] for module in self._modules}
-        modules = ", ".join(sorted(self._modules - parents))
-        text = "; ".join([f"import {modules}, networkx as nx", *body])
-        return f"{text}  # with your own {', '.join(self._unknown)}" if self._unknown else text
-
-    def argument(self, name: str, value: Any) -> str:
-        """The value; failing that, the argument as the caller typed it."""
-        try:
-            return self._source(value)
-        except (LookupError, RecursionError):
-            if name in self._typed:
-                return self._typed[name]
-        self._unknown.append(name)
-        return name
-
-    def options(self, settled: Mapping[str, Any], given: Mapping[str, Any]) -> str:
-        """Run options. One that has no spelling is made again by the function that made it."""
-        texts = []
-        for name, value in settled.items():
-            if value is given.get(name, value):
-                texts.append(f"{name}={self.argument(name, value)}")
-                continue
-            try:
-                texts.append(f"{name}={self._source(value)}")
-            except (LookupError, RecursionError):
-                texts.append(f"{name}=({self.argument(name, given[name])})(graph)")
-        return ", ".join(texts)
-
-    def _graph(self, graph: nx.Graph[Any]) -> list[str]:
-        rank = {label: i for i, label in enumerate(graph)}
-        later = {v: {u: d for u, d in graph[v].items() if rank[u] > rank[v]} for v in graph}
-        plain = not any(data for *_, data in graph.edges(data=True))
-        adjacency = {v: sorted(us, key=rank.__getitem__) for v, us in later.items()}
-        statements = [f"graph = nx.Graph({self._data(adjacency if plain else later)})"]
-        if node_data := {v: data for v, data in graph.nodes(data=True) if data}:
-            statements.append(f"nx.set_node_attributes(graph, {self._data(node_data)})")
-        if graph.graph:
-            statements.append(f"graph.graph.update({self._data(graph.graph)})")
-        return statements
-
-    def _data(self, value: Any) -> str:
-        return self.argument("graph_data", value)
-
-    def _source(self, value: Any) -> str:
-        kind, source = type(value), self._source
-        if kind is float and value - value != 0:
-            return f"float('{value}')"
-        if value is None or kind in (bool, int, float, str, bytes, range):
-            return repr(value)
-        if kind is dict:
-            return "{" + ", ".join(f"{source(k)}: {source(v)}" for k, v in value.items()) + "}"
-        if kind is tuple:
-            return f"({', '.join(map(source, value))}{',' * (len(value) == 1)})"
-        if kind in (list, set, frozenset):
-            items = f"[{', '.join(map(source, value))}]"
-            return items if kind is list else f"{kind.__name__}({items})"
-        if kind in (Fraction, Decimal):
-            return f"{self._by_name(kind)}('{value}')"
-        if kind.__module__ == "numpy" and getattr(value, "shape", None) == ():
-            return source(value.item())
-        if isinstance(value, enum.Enum) and value.name in kind.__members__:
-            return f"{self._by_name(kind)}.{value.name}"
-        if kind is functools.partial:
-            return self._call(kind, (value.func, *value.args), value.keywords)
-        if isinstance(value, tuple) and hasattr(value, "_fields"):
-            return self._call(kind, value, {})
-        if dataclasses.is_dataclass(kind):
-            return self._call(kind, (), _fields_given(value))
-        return self._by_name(value)
-
-    def _call(self, function: Any, args: tuple[Any, ...], keywords: Mapping[str, Any]) -> str:
-        named = (f"{name}={self._source(value)}" for name, value in keywords.items())
-        return f"{self._by_name(function)}({', '.join([*map(self._source, args), *named])})"
-
-    def _by_name(self, value: Any) -> str:
-        module, name = getattr(value, "__module__", None), getattr(value, "__name__", "")
-        if module and module != self._names.get("__name__") and _importable(module):
-            parts = module.split(".")
-            for home in (".".join(parts[: i + 1]) for i in range(len(parts))):
-                if vars(sys.modules[home]).get(name) is value and self._is_free(parts[0]):
-                    self._modules.add(home)
-                    return f"{home}.{name}"
-        for name in (value_name for value_name, v in self._names.items() if v is value):
-            if name.isidentifier() and name not in ("graph", "result", "nx", "congest"):
-                return name
-        raise LookupError
-
-    def _is_free(self, package: str) -> bool:
-        """Whether importing a package would leave the caller's names as they are."""
-        return self._names.get(package, sys.modules[package]) is sys.modules[package]
+def report(found: Finding, trial: Trial, setup: Setup, writer: SourceWriter) -> Counterexample:
+    """Make the exception for what `check` or `explore` has found."""
+    graph, defect = found.case.graph, found.defect
+    line = writer.line(graph, *_statements(found, trial, setup, writer))
+    failure = counterexample(
+        trial.protocol, graph, found.options, kind=defect.kind, reason=defect.reason, line=line
+    )
+    failure.size, failure.engine = found.case.size, trial.engine
+    failure.__cause__ = from_users_code(defect.error)
+    return failure
 
 
-def _importable(module: str) -> bool:
-    parts = module.split(".")
-    paths = (".".join(parts[: i + 1]) for i in range(len(parts)))
-    known = all(path in sys.modules for path in paths)
-    return known and module != "__main__" and all(part.isidentifier() for part in parts)
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """Write `1 node` or `2 nodes`."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def _fields_given(instance: Any) -> dict[str, Any]:
-    """The arguments that make a dataclass, without those that are at their defaults."""
-    given = {}
-    for field in dataclasses.fields(instance):
-        value, make = getattr(instance, field.name), field.default_factory
-        default = field.default if make is dataclasses.MISSING else make()
-        if field.init and not (type(value) is type(default) and repr(value) == repr(default)):
-            given[field.name] = value
-    return given
+def _statements(found: Finding, trial: Trial, setup: Setup, writer: SourceWriter) -> list[str]:
+    """Code that runs the failing case on `graph` and fails as it did."""
+    defect = found.defect
+    if setup.experiment is None:
+        protocol = writer.argument("protocol", trial.protocol)
+    else:
+        experiment = writer.argument("protocol", setup.experiment)
+        protocol = f"{experiment}.algorithm"
+    if defect.kind in ("invariant", "timeout"):  # A plain run would not see these.
+        options = writer.options(_as_keywords_of_check(found, trial), setup.given)
+        return [f"congest.testing.check({protocol}, graphs=[graph], {options})"]
+    runtime = "congest" if trial.engine == "actors" else "congest.arrays"
+    writer.need(runtime)
+    options = writer.options(found.options, setup.given)
+    statements = [f"result = {runtime}.run({protocol}, graph, {options})"]
+    if defect.kind == "verify":
+        if setup.experiment is not None and trial.verify is setup.verify:
+            verify = f"{experiment}.checker"
+        else:
+            verify = writer.argument("verify", trial.verify)
+        call = f"({verify})(graph, result)" if " " in verify else f"{verify}(graph, result)"
+        statements.append(f"assert {call}" if isinstance(defect.error, ReturnedFalse) else call)
+    elif defect.bound is not None:
+        count, limit = defect.bound
+        statements.append(f"assert result.cost.{count} <= {limit}")
+    return statements
 
 
-def _typed_arguments(caller: FrameType, positional: tuple[str, ...]) -> dict[str, str]:
-    """The source of each argument of the call that a frame is making, if it can be found."""
-    place = inspect.getframeinfo(caller, context=0).positions
-    try:
-        tree = ast.parse("".join(linecache.getlines(caller.f_code.co_filename, caller.f_globals)))
-    except SyntaxError:
-        return {}
-    for call in ast.walk(tree):
-        if isinstance(call, ast.Call) and place == (
-            call.lineno,
-            call.end_lineno,
-            call.col_offset,
-            call.end_col_offset,
-        ):
-            plain = [] if any(isinstance(a, ast.Starred) for a in call.args) else call.args
-            named = [(keyword.arg, keyword.value) for keyword in call.keywords if keyword.arg]
-            pairs = [*zip(positional, plain, strict=False), *named]
-            return {name: ast.unparse(node) for name, node in pairs}
-    return {}
+def _as_keywords_of_check(found: Finding, trial: Trial) -> dict[str, Any]:
+    """The keywords with which `check` makes this one run and no other."""
+    options, labels = dict(found.options), list(found.case.graph)
+    seed, ids = options.pop("seed", 0), options.pop("ids", "ordered")
+    if ids != "ordered" or (is_numbered(found.case.graph) and labels != sorted(labels)):
+        ids = dict(zip(labels, assign_ids(labels, ids, seed), strict=True))
+    options = {"ids": ids, "seeds": [seed], **options}
+    if found.defect.kind == "invariant":
+        return {**options, "invariants": trial.invariants}
+    engine = {"engine": trial.engine} if trial.engine != "actors" else {}
+    return {**options, **engine, "timeout": trial.timeout}

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from itertools import takewhile
+from itertools import combinations, takewhile
 from math import isqrt
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import networkx as nx
+
+FAMILIES = ("connected", "trees", "rings", "complete", "any")
 
 
 def simple_graph(graph: nx.Graph[Any], weight: str = "weight") -> nx.Graph[Any]:
@@ -30,7 +33,7 @@ def simple_graph(graph: nx.Graph[Any], weight: str = "weight") -> nx.Graph[Any]:
 
 
 def renamed(graph: nx.Graph[Any], names: Mapping[Any, Any]) -> nx.Graph[Any]:
-    """A copy with only the nodes in ``names``, under their new names and in that order."""
+    """A copy with only the nodes in `names`, under their new names and in that order."""
     import networkx as nx
 
     copy: nx.Graph[Any] = nx.Graph()
@@ -42,7 +45,7 @@ def renamed(graph: nx.Graph[Any], names: Mapping[Any, Any]) -> nx.Graph[Any]:
 
 
 def numbered(graph: nx.Graph[Any], order: Iterable[Any]) -> nx.Graph[Any]:
-    """A copy with the nodes in ``order``, called 0, 1, 2 and so on."""
+    """A copy with the nodes in `order`, called 0, 1, 2 and so on."""
     return renamed(graph, {label: number for number, label in enumerate(order)})
 
 
@@ -52,10 +55,13 @@ def is_numbered(graph: nx.Graph[Any]) -> bool:
 
 
 def belongs(graph: nx.Graph[Any], family: str) -> bool:
+    """Whether a graph is in one of the `FAMILIES`."""
     import networkx as nx
 
     if family == "any":
         return True
+    if family == "complete":
+        return 2 * graph.number_of_edges() == len(graph) * (len(graph) - 1)
     if family == "trees" and graph.number_of_edges() != len(graph) - 1:
         return False
     if family == "rings" and any(len(neighbors) != 2 for _, neighbors in graph.adjacency()):
@@ -64,7 +70,7 @@ def belongs(graph: nx.Graph[Any], family: str) -> bool:
 
 
 def small_graphs(most_nodes: int) -> Iterator[nx.Graph[Any]]:
-    """Every graph of 1 to ``most_nodes`` nodes, up to isomorphism, smallest first."""
+    """Every graph of 1 to `most_nodes` nodes, up to isomorphism, smallest first."""
     return takewhile(lambda graph: len(graph) <= most_nodes, _atlas()[1:])
 
 
@@ -78,11 +84,14 @@ def _atlas() -> list[nx.Graph[Any]]:
     return graphs
 
 
-def awkward_graphs(most_nodes: int) -> Iterator[nx.Graph[Any]]:
+def awkward_graphs(most_nodes: int, family: str) -> Iterator[nx.Graph[Any]]:
     """Long, dense, lopsided and symmetric graphs, at sizes on both sides of a power of two."""
     import networkx as nx
 
     for n in sorted({n for n in (7, 8, 9, 16, 17, 33, most_nodes) if 6 < n <= most_nodes}):
+        if family == "complete":
+            yield nx.complete_graph(n)
+            continue
         shapes = [nx.path_graph(n), nx.cycle_graph(n), nx.star_graph(n - 1)]
         if n in (9, 16, most_nodes):
             clique = min(n // 2, 10)
@@ -102,3 +111,21 @@ def awkward_graphs(most_nodes: int) -> Iterator[nx.Graph[Any]]:
             shapes += [nx.complete_graph(n), nx.hypercube_graph(n.bit_length() - 1)]
         for shape in shapes:
             yield numbered(shape, shape)
+
+
+def random_graph(family: str, n: int, rng: random.Random) -> nx.Graph[Any]:
+    """Draw a member of a family: deep or flat, and with few edges or nearly all."""
+    import networkx as nx
+
+    if family in ("rings", "complete"):
+        return nx.cycle_graph(n) if family == "rings" else nx.complete_graph(n)
+    graph: nx.Graph[int] = nx.empty_graph(n)
+    if family != "any":
+        reach = rng.choice([n, 2])  # Parents drawn from all earlier nodes make flat trees.
+        graph.add_edges_from((v, v - rng.randint(1, min(v, reach))) for v in range(1, n))
+    if family != "trees":
+        pairs = list(combinations(graph, 2))
+        few = set(rng.sample(pairs, rng.randint(0, min(len(pairs), 2 * n))))
+        dense = rng.random() < 0.2
+        graph.add_edges_from(pair for pair in pairs if (pair in few) != dense)
+    return graph

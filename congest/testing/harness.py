@@ -2,37 +2,44 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from types import GeneratorType
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from congest.bits import bit_size
-from congest.engine import Engine
-from congest.network import Network
-from congest.node import Node
-from congest.settings import Settings
-from congest.state import NodeState, state_of
+from congest.state import NodeState
+from congest.testing.isolation import LoneNode, Viewpoint
 
 
 class Harness:
     """A single node whose inboxes you write. It runs up to its first yield at once.
 
+    Parameters
+    ----------
+    protocol
+        As for `congest.run`. Its violations and exceptions are raised.
+    id
+        The node's ID.
+    neighbors
+        The neighbours' IDs, or a mapping from each to the weight of its edge. In the
+        port-numbering model they stand behind ports 0, 1, … in this order.
+    n
+        The size of the network. By default one more than the largest ID.
+    input
+        The node's `node.input`.
+    id_bits
+        By default enough for n − 1 and the IDs given.
+    peers
+        The IDs of the other nodes, which a clique can reach. By default 0…n−1.
+    params, seed, bandwidth, model
+        As for `congest.run`.
+
+    Examples
+    --------
     >>> def relay(node):
     ...     inbox = yield node.wait()
     ...     node.broadcast(min(inbox.values()) + 1)
     >>> Harness(relay, id=1, neighbors=[0, 2]).step({0: 4})
     {0: 5, 2: 5}
-
-    Args:
-        protocol: As for ``congest.run``. Its violations and exceptions are raised.
-        id: The node's ID.
-        neighbors: The neighbours' IDs, or a mapping from each to the weight of its edge.
-        n: The size of the network. By default one more than the largest ID.
-        input: The node's ``node.input``.
-        id_bits: By default enough for n − 1 and the IDs given.
-        peers: The IDs of the other nodes, which a clique can reach. By default 0…n−1.
-        params, seed, bandwidth, model: As for ``congest.run``.
     """
 
     def __init__(
@@ -58,121 +65,101 @@ class Harness:
             raise ValueError(f"n is {n}, too few for a node with {len(weights)} neighbours")
         if peers is None:
             peers = range(n) if model == "clique" else ()
-        network = _Surroundings(id, weights, peers, n, id_bits)
-        self._weights = weights
-        settings = Settings(
-            seed=seed,
-            inputs={id: input},
-            params=params,
-            bandwidth=bandwidth,
-            model=model,
-            max_rounds=float("inf"),
+        others = tuple(peers)
+        id_bits = id_bits or max(1, n - 1, id, *weights, *others).bit_length()
+        viewpoint = Viewpoint(
+            id, n, id_bits, weights, others, tuple(weights), input, seed, bandwidth, model
         )
-        frames: dict[int, Any] = {}
-
-        def only_this_node(node: Node, /, **params: Any) -> Any:
-            """The others are there to be sent to, and halt at once."""
-            outcome = protocol(node, **params) if node.id == id else None
-            if isinstance(outcome, GeneratorType):
-                frames[id] = outcome.gi_frame  # It keeps the variables after the node has halted.
-            return outcome
-
-        self._engine = Engine(only_this_node, network, settings, inspectable=True)
-        self._engine.last_frames = {**(self._engine.last_frames or {}), **frames}
-        self._node = self._engine.nodes[id]
+        self._node = LoneNode.given(protocol, viewpoint, params)
+        self._node.start()
         self._raise_failure()
 
     @property
     def sent(self) -> dict[int, Any]:
-        """What the node has sent for the coming round, by receiver."""
-        return outbox(self._node)
+        """What the node has sent for the coming round, by the receiver's ID."""
+        return self._node.outbox
 
     @property
     def round(self) -> int:
         """The number of rounds completed."""
-        return self._engine.round
+        return self._node.round
 
     @property
     def halted(self) -> bool:
         """Whether the protocol has returned."""
-        return self._node._resume is None
+        return self._node.halted
 
     @property
     def output(self) -> Any:
-        """The return value, or until then what the node has put in ``node.output``."""
+        """The return value, or until then what the node has put in `node.output`."""
         return self._node.output
 
     @property
     def state(self) -> NodeState:
         """A snapshot of the node's variables, with its source line and its alarm."""
-        return state_of(self._engine, self._node.id, copy=True)
+        return self._node.state()
 
     def step(self, inbox: Mapping[int, Any] | None = None) -> dict[int, Any]:
-        """Complete a round in which ``inbox`` (by sender) arrives. Returns what is sent next."""
+        """Complete one round.
+
+        Parameters
+        ----------
+        inbox
+            The messages that arrive in it, by the sender's ID.
+
+        Returns
+        -------
+        dict
+            What the node sends next, by the receiver's ID.
+
+        Raises
+        ------
+        ValueError
+            If a message is from no neighbour, or over the bandwidth.
+        """
         self._raise_failure()
         node, inbox = self._node, inbox or {}
         for sender, message in inbox.items():
-            if sender not in node.peers:
+            if not node.hears(sender):
                 raise ValueError(f"{sender!r} cannot send to node {node.id}: it is no neighbour")
             if (bits := bit_size(message)) > node.bandwidth:
                 raise ValueError(f"the message from {sender} has {bits} bits, over the bandwidth")
-        self._deliver(inbox)
+        round = node.round + 1
+        if inbox or node.awake or node.alarm == round:
+            node.resume(round, dict(sorted(inbox.items())))
+        else:
+            node.sleep_through(round)
+        self._raise_failure()
         return self.sent
 
     def idle(self, until: int) -> dict[int, Any]:
-        """Let rounds pass without mail, up to round ``until`` or until the node sends or halts.
+        """Let rounds pass without mail. It stops early if the node sends or halts.
 
-        Returns what is sent next.
+        Parameters
+        ----------
+        until
+            The last round to complete.
+
+        Returns
+        -------
+        dict
+            What the node sends next, by the receiver's ID.
+
+        Raises
+        ------
+        ValueError
+            If that round is already complete.
         """
-        engine, running = self._engine, not self.halted
-        if until <= engine.round:
-            raise ValueError(f"until is {until}, but round {engine.round} is already complete")
-        while engine.round < until:
-            engine.round = min(engine.upcoming or until, until) - 1
-            if self.step() or (running and self.halted):
+        node, was_running = self._node, not self.halted
+        if until <= node.round:
+            raise ValueError(f"until is {until}, but round {node.round} is already complete")
+        while node.round < until:
+            if not node.awake:
+                node.sleep_through(min(node.alarm or until, until) - 1)
+            if self.step() or (was_running and self.halted):
                 break
         return self.sent
 
-    def _sleep_through(self, round: int) -> None:
-        """Go to the end of a round, before which the node has no cause to run."""
-        if self._engine.round < round:
-            self._deliver({})  # It lets the engine clear away alarms that were called off.
-            self._engine.round = round
-
-    def _deliver(self, inbox: Mapping[int, Any]) -> None:
-        engine, node = self._engine, self._node
-        engine.mail = defaultdict(dict, {node.id: dict(sorted(inbox.items()))} if inbox else {})
-        engine.upcoming = engine.round + 1
-        engine.advance(record=False)
-        self._raise_failure()
-
     def _raise_failure(self) -> None:
-        if self._engine.failure is not None:
-            raise self._engine.failure.error
-
-
-def outbox(node: Node) -> dict[int, Any]:
-    """What a node has sent for the coming round."""
-    mail, id = node._engine.mail, node.id
-    return {to: mail[to][id] for to in node.peers if to in mail and id in mail[to]}
-
-
-class _Surroundings(Network):
-    """As much of a network as one node can see."""
-
-    def __init__(
-        self, id: int, weights: dict[int, Any], peers: Iterable[int], n: int, id_bits: int | None
-    ) -> None:
-        self._id = id
-        self._weights = weights
-        self.n = n
-        self.labels = {v: v for v in sorted({id, *weights, *peers})}
-        self.ids = {v: v for v in self.labels}
-        self.id_bits = id_bits or max(1, n - 1, *self.labels).bit_length()
-
-    def neighborhoods(self) -> Iterator[tuple[int, tuple[int, ...]]]:
-        for v in self.labels:
-            yield v, tuple(sorted(self._weights)) if v == self._id else ()
-
-    def weight(self, u: int, v: int) -> Any:
-        return self._weights.get(v, 1)
+        if self._node.error is not None:
+            raise self._node.error

@@ -26,7 +26,7 @@ def shrink(
 ) -> Case:
     """A case that still fails, from which no one step leads to another that does.
 
-    ``lightest`` is the weight attribute and its simplest value, if weights may be changed.
+    `lightest` is the weight attribute and its simplest value, if weights may be changed.
     """
     spent = 0
 
@@ -51,6 +51,7 @@ def shrink(
 
 
 def _simpler(case: Case, lightest: tuple[str, Any] | None) -> Iterator[Case]:
+    """The cases one step away: fewer nodes, an edge contracted, one removed, a simpler weight."""
     graph, nodes = case.graph, list(case.graph)
     size = len(nodes) // 2
     while size:
@@ -74,7 +75,7 @@ def _simpler(case: Case, lightest: tuple[str, Any] | None) -> Iterator[Case]:
 
 
 def _merged(graph: nx.Graph[Any], keeper: Any, other: Any) -> nx.Graph[Any]:
-    """A copy in which ``keeper`` also has the edges of ``other``."""
+    """A copy in which `keeper` also has the edges of `other`."""
     merged = graph.copy()
     for v, data in graph[other].items():
         if v != keeper and v not in graph[keeper]:
@@ -85,8 +86,9 @@ def _merged(graph: nx.Graph[Any], keeper: Any, other: Any) -> nx.Graph[Any]:
 def _without(case: Case, graph: nx.Graph[Any], gone: set[Any]) -> Case:
     order = [v for v in graph if v not in gone]
     smaller = in_id_order(graph, order, renumber=is_numbered(graph))
-    if case.spread is None:
+    if case.ids is None:
         return Case(smaller, case.seed)
     # The IDs keep their order and stay below n², which is all that a protocol may assume.
-    n, kept = len(order), [id for v, id in zip(graph, case.spread, strict=True) if v not in gone]
+    n = len(order)
+    kept = [id for v, id in zip(graph, case.ids, strict=True) if v not in gone]
     return Case(smaller, case.seed, tuple(min(id, n * n - n + i) for i, id in enumerate(kept)))

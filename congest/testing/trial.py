@@ -4,38 +4,39 @@ from __future__ import annotations
 
 import os
 import traceback
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from congest.errors import ProtocolError
 from congest.records import Result
 from congest.simulation import Simulation, run
-from congest.testing.cases import fresh
+from congest.testing.cases import fresh, value_for
+from roundlab_core.timeouts import Timeout, time_limit
 
 if TYPE_CHECKING:
     import networkx as nx
+
+Verify: TypeAlias = Callable[[Any, Result], object]
+Invariant: TypeAlias = Callable[[Any, Simulation], object]
+Kind: TypeAlias = Literal["run", "timeout", "verify", "invariant", "bound"]
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 class Defect(NamedTuple):
-    """``stage`` is run, verify, invariant or the name of a count that went over its ``limit``."""
+    """What is wrong with a run. `bound` is the name and limit of a count that went over it."""
 
-    stage: str
+    kind: Kind
     error: BaseException
     reason: str
-    limit: float | None = None
+    bound: tuple[str, float] | None = None
 
-    @property
-    def kind(self) -> tuple[str, type]:
-        """What a smaller case must also show, to be the same failure."""
-        return self.stage, type(self.error)
-
-
-class _Found(Exception):
-    def __init__(self, defect: Defect) -> None:
-        self.defect = defect
+    def is_like(self, other: Defect) -> bool:
+        """Whether the two are the same failure, so that one may be shrunk to the other."""
+        counts = [defect.bound and defect.bound[0] for defect in (self, other)]
+        same_error = type(self.error) is type(other.error)
+        return self.kind == other.kind and same_error and counts[0] == counts[1]
 
 
 @dataclass(frozen=True)
@@ -43,74 +44,134 @@ class Trial:
     """A protocol and all that must hold of its runs."""
 
     protocol: Callable[..., Any]
-    verify: Callable[[Any, Result], object] | None
-    invariants: Sequence[Callable[[Any, Simulation], object]]
-    bounds: Mapping[str, Any]
+    verify: Verify | None
+    invariants: Sequence[Invariant] = ()
+    bounds: Mapping[str, Any] = field(default_factory=dict)
+    timeout: float | None = None
+    engine: str = "actors"
+
+    def __post_init__(self) -> None:
+        if self.verify is not None and not callable(self.verify):
+            raise TypeError(f"verify must be a function, not {type(self.verify).__name__}")
+        if self.engine not in ("actors", "arrays"):
+            raise ValueError(f"engine is {self.engine!r}; choose actors or arrays")
+        if self.engine == "arrays" and self.invariants:
+            raise ValueError("invariants read a node's variables, so they need engine='actors'")
 
     def defect(self, graph: nx.Graph[Any], options: Mapping[str, Any]) -> Defect | None:
-        """What goes wrong in this run, if anything. Mistakes in the options are raised."""
-        limits = {name: b(graph) if callable(b) else b for name, b in self.bounds.items()}
+        """Say what goes wrong in this run, if anything. Mistakes in the options are raised."""
+        outcome = self.run(graph, options)
+        return outcome if isinstance(outcome, Defect) else self.judge(graph, outcome)
+
+    def run(self, graph: nx.Graph[Any], options: Mapping[str, Any]) -> Result | Defect:
+        """Run the protocol to its result, or to the error or broken invariant that ends it."""
+        options = fresh(options)
+        runtime = self._runtime()  # Its import is not part of the run's time.
         try:
-            result = self._run(graph, fresh(options))
-            if self.verify is not None:
-                _require("verify", "", self.verify, graph.copy(), result)
-        except _Found as found:
-            return found.defect
+            with time_limit(self.timeout):
+                if self.invariants:
+                    return self._step_through(graph, options)
+                return runtime(self.protocol, graph, **options)
+        except Timeout as error:
+            if self.timeout is None or error.seconds != self.timeout:  # It is the caller's limit.
+                raise
+            return Defect("timeout", error, "\n".join([str(error), *_notes(error)]))
         except Exception as error:
             if not raised_in_run(error):
                 raise
-            return Defect("run", error, describe(error))
-        for name, limit in limits.items():
-            if not (count := getattr(result.cost, name)) <= limit:
+            return Defect("run", error, _describe(error))
+
+    def judge(self, graph: nx.Graph[Any], result: Result) -> Defect | None:
+        """Say what is wrong with a result or its cost, if anything."""
+        error = _objection(self.verify, graph.copy(), result) if callable(self.verify) else None
+        if error is not None:
+            return Defect("verify", error, f"verify failed: {_describe(error)}")
+        for name, bound in self.bounds.items():
+            count, limit = getattr(result.cost, name), value_for(bound, graph, result.seed)
+            if not count <= limit:
                 reason = f"{name} is {count}, over the bound of {limit}"
-                return Defect(name, AssertionError(reason), reason, limit)
+                return Defect("bound", AssertionError(reason), reason, (name, limit))
         return None
 
-    def _run(self, graph: nx.Graph[Any], options: Mapping[str, Any]) -> Result:
-        if not self.invariants:
-            return run(self.protocol, graph, **options)
+    def broken_invariant(self, graph: nx.Graph[Any], simulation: Simulation) -> Defect | None:
+        """Say which invariant does not hold now, if one does not."""
+        for invariant in self.invariants:
+            error = _objection(invariant, graph, simulation, role="invariant")
+            if error is not None:
+                reason = f"invariant failed after round {simulation.round}: {_describe(error)}"
+                return Defect("invariant", error, reason)
+        return None
+
+    def _runtime(self) -> Callable[..., Result]:
+        if self.engine == "actors":
+            return run
+        from congest import arrays
+
+        return arrays.run  # type: ignore[return-value]
+
+    def _step_through(self, graph: nx.Graph[Any], options: Mapping[str, Any]) -> Result | Defect:
         simulation, view = Simulation(self.protocol, graph, **options), graph.copy()
-        while True:
-            for invariant in self.invariants if simulation.failure is None else ():
-                _require(
-                    "invariant", f" after round {simulation.round}", invariant, view, simulation
-                )
-            if simulation.step(skip_silent=True) is None:
-                return simulation.run()
+        try:
+            while True:
+                if not simulation.failure and (defect := self.broken_invariant(view, simulation)):
+                    return defect
+                if simulation.step(skip_silent=True) is None:
+                    return simulation.run()
+        except Timeout as error:
+            simulation.annotate(error)
+            raise
 
 
-def _require(stage: str, when: str, condition: Callable[..., object], *arguments: Any) -> None:
+def listed(invariants: Invariant | Iterable[Invariant]) -> list[Invariant]:
+    """Turn one invariant or several into a list."""
+    return [invariants] if callable(invariants) else list(invariants)
+
+
+def _objection(
+    condition: Callable[..., object], *arguments: Any, role: str = "verify"
+) -> BaseException | None:
+    """The error with which a `verify` or an invariant rejects its arguments, if it does."""
     try:
         verdict = condition(*arguments)
-        is_flag = type(verdict).__name__ == "bool"  # NumPy's too.
-        if is_flag and not verdict:
-            raise AssertionError("it returned False")
     except BaseException as error:
-        # pytest.fail and a pytest.raises that saw nothing raise no Exception.
+        # pytest.fail, and a pytest.raises that saw nothing, raise no Exception.
         if not isinstance(error, Exception) and type(error).__name__ != "Failed":
             raise
-        raise _Found(Defect(stage, error, f"{stage} failed{when}: {describe(error)}")) from None
-    if verdict is not None and not is_flag:  # A list of faults or a generator would count as true.
+        return error
+    if verdict is None:
+        return None
+    if type(verdict).__name__ != "bool":  # By name, to admit NumPy's. A list would count as true.
         raise TypeError(
-            f"{stage} returned a {type(verdict).__name__}; it must assert, or return True or False"
+            f"{role} returned a {type(verdict).__name__}; it must assert, or return True or False"
         )
+    return None if verdict else ReturnedFalse("it returned False")
 
 
-def raised_in_run(error: Exception) -> bool:
+class ReturnedFalse(AssertionError):
+    """A `verify` or an invariant returned False instead of raising."""
+
+
+def raised_in_run(error: BaseException) -> bool:
     """Whether the protocol is to blame. The runtime marks the errors that come from a node."""
-    notes = getattr(error, "__notes__", ())
-    return isinstance(error, ProtocolError) or any(n.startswith("raised by node") for n in notes)
+    marked = any(note.startswith("raised by ") for note in _notes(error))
+    return marked or isinstance(error, ProtocolError)
 
 
 def from_users_code(error: BaseException) -> BaseException:
-    """The error, with a traceback that starts where the user's own code does."""
+    """Start an error's traceback where the user's own code does."""
     entry = error.__traceback__
     while entry is not None and entry.tb_frame.f_code.co_filename.startswith(_PACKAGE):
         entry = entry.tb_next
     return error.with_traceback(entry)
 
 
-def describe(error: BaseException) -> str:
+def _notes(error: BaseException) -> list[str]:
+    return getattr(error, "__notes__", [])
+
+
+def _describe(error: BaseException) -> str:
+    if isinstance(error, ReturnedFalse):
+        return str(error)
     text = "".join(traceback.format_exception_only(error)).strip()
     text = text.removeprefix("congest.errors.").removeprefix("AssertionError: ")
     frames = traceback.extract_tb(error.__traceback__)

@@ -1,28 +1,25 @@
-"""Catching information that reaches a node by another way than messages."""
+"""`assert_local`: the thorough test, which replays each node in a fresh process."""
 
 from __future__ import annotations
 
 import contextlib
-import dis
-import gc
 import os
 import pickle
-import random
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from congest.node import Node
-from congest.simulation import run
-from congest.testing.cases import check_option_names, fresh, named_nodes, options_for
-from congest.testing.failures import SourceWriter, counterexample
-from congest.testing.locality.transcripts import Step, Transcript, as_text, recorded
-from roundlab_core.copying import own_copy
+from congest.testing.cases import Setup, fresh
+from congest.testing.failures import counterexample
+from congest.testing.graphs import belongs
+from congest.testing.locality.transcripts import HOLDS_THE_GRAPH, Recording, Turn, with_other_ids
+from congest.testing.shared_memory import shared_by_nodes
+from congest.testing.source_writer import SourceWriter
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -30,164 +27,133 @@ if TYPE_CHECKING:
 _REPLAYING = "CONGEST_REPLAYING"
 _CAUSES = (
     "It depends on more than its input and its mail: a global, a closure, a shared parameter,\n"
-    "the runtime's insides, the clock, or randomness that is not from node.rng."
+    "a part of an input or weight that has no copy, the runtime's insides, the clock, or\n"
+    "randomness that is not from node.rng."
 )
 
 
 def assert_local(
     protocol: Callable[..., Any], graph: nx.Graph[Any] | None = None, **options: Any
 ) -> None:
-    """Raise a ``Counterexample`` if a node acts on anything but what the model lets it know.
+    """Require that each node acts only on what the model lets it know.
 
-    The protocol runs on the graph, and once more with other IDs. Then each node is replayed
-    alone in a fresh process, from only its input and its inboxes, and must send, wait and return
-    as it did. A protocol that holds the graph itself is refused too.
+    The protocol runs on the graph, and once more with other IDs. Then each node is replayed alone
+    in a fresh process, from only its input and its inboxes, and must send, wait and return as it
+    did. A protocol that holds the graph itself is refused too.
 
-    Without a graph, a few small ones are used. ``options`` are those of ``congest.run``, and may
-    be functions of the graph as in ``check``. An error in the run itself passes through.
+    Parameters
+    ----------
+    protocol
+        As for `congest.run`, or a `roundlab.Experiment`.
+    graph
+        The network, of some hundreds of nodes at most. By default a few small ones are used.
+    **options
+        For `congest.run`. As in `check`, some may be functions of the graph.
+
+    Raises
+    ------
+    Counterexample
+        If information reaches a node by another way than messages. An error in the run itself
+        passes through.
+    TypeError
+        If the protocol or a node's input cannot be sent to another process.
+
+    Examples
+    --------
+    >>> def degree(node):
+    ...     node.broadcast(None)
+    ...     return len((yield))
+    >>> assert_local(degree)
     """
     __tracebackhide__ = True
     if _REPLAYING in os.environ:  # The protocol's module calls this as it is being imported.
         return
-    check_option_names(options, "assert_local")
-    graphs = [graph] if graph is not None else _small_graphs(named_nodes(options))
-    runs = [(each, options_for(each, options)) for each in graphs]
-    found = _holding_the_graph(protocol, runs) or _acting_otherwise_alone(protocol, runs)
-    if found is not None:
-        index, reason = found
-        failing, settled = runs[index]
-        writer = SourceWriter(sys._getframe(1), ("protocol", "graph"))
-        arguments = [writer.argument("protocol", protocol), "graph"]
-        arguments += filter(None, [writer.options(settled, options)])
-        line = f"congest.testing.assert_local({', '.join(arguments)})"
-        if reason is _HOLDS_THE_GRAPH:  # A copy of the graph would not be the one it holds.
-            line = writer.line(None, f"graph = {writer.argument('graph', graph)}", line)
-        else:
-            line = writer.line(failing, line)
-        raise counterexample(protocol, failing, settled, reason, line)
+    setup = Setup(protocol, options, "assert_local")
+    if setup.engine != "actors":
+        raise ValueError("a protocol for the array engine cannot leak: its values are opaque")
+    graphs = [graph] if graph is not None else _small_graphs(setup)
+    runs = [_Run(each, setup.options(each)) for each in graphs]
+    found = _holding_the_graph(setup.protocol, runs) or _acting_otherwise(setup.protocol, runs)
+    if found is None:
+        return
+    failing, reason = found
+    writer = SourceWriter(sys._getframe(1), ("protocol", "graph"))
+    explicit = {name: failing.options[name] for name in options}
+    arguments = [writer.argument("protocol", protocol), "graph", writer.options(explicit, options)]
+    line = f"congest.testing.assert_local({', '.join(filter(None, arguments))})"
+    if reason is HOLDS_THE_GRAPH and graph is not None:  # A copy would not be the graph it holds.
+        line = writer.line(None, f"graph = {writer.argument('graph', graph)}", line)
+    else:
+        line = writer.line(failing.graph, line)
+    raise counterexample(setup.protocol, *failing, kind="locality", reason=reason, line=line)
 
 
-Runs = list[tuple["nx.Graph[Any]", dict[str, Any]]]
-_HOLDS_THE_GRAPH = "the nodes can reach the graph, through a global, closure, parameter or input"
+class _Run(NamedTuple):
+    graph: nx.Graph[Any]
+    options: dict[str, Any]
 
 
-def _small_graphs(labels: set[Any]) -> list[nx.Graph[Any]]:
+def _small_graphs(setup: Setup) -> list[nx.Graph[Any]]:
     import networkx as nx
 
-    shapes = [nx.path_graph(2), nx.path_graph(3), nx.cycle_graph(3), nx.lollipop_graph(4, 4)]
-    graphs = [graph for graph in shapes if labels <= set(graph)]
+    if callable(setup.family):
+        return [setup.family(8, 0)]
+    if setup.family in ("rings", "complete"):
+        shape = nx.cycle_graph if setup.family == "rings" else nx.complete_graph
+        shapes = [shape(3), shape(8)]
+    else:
+        largest = nx.full_rary_tree(2, 8) if setup.family == "trees" else nx.lollipop_graph(4, 4)
+        shapes = [nx.path_graph(2), nx.path_graph(3), nx.cycle_graph(3), largest]
+    graphs = [
+        g for g in shapes if setup.named_nodes() <= set(g) and belongs(g, setup.family or "any")
+    ]
     if not graphs:
         raise ValueError("the options name nodes that the small graphs lack; pass a graph")
     return graphs
 
 
-def _holding_the_graph(protocol: Callable[..., Any], runs: Runs) -> tuple[int, str] | None:
-    for index, (graph, options) in enumerate(runs):
-        roots = [protocol, options.get("params"), options.get("inputs")]
-        if any(held is graph for held in _reachable(roots)):
-            return index, _HOLDS_THE_GRAPH
+def _holding_the_graph(protocol: Callable[..., Any], runs: list[_Run]) -> tuple[_Run, str] | None:
+    for run in runs:
+        if run.graph in shared_by_nodes(protocol, *run):
+            return run, HOLDS_THE_GRAPH
     return None
 
 
-def _reachable(roots: list[Any]) -> Iterator[object]:
-    """The data that code can name. Modules and classes are not entered."""
-    seen: dict[int, object] = {}
-    while roots:
-        value = roots.pop()
-        if id(value) in seen or isinstance(value, ModuleType | type):
-            continue
-        seen[id(value)] = value
-        yield value
-        if isinstance(value, FunctionType):
-            names = _global_names(value.__code__) & value.__globals__.keys()
-            roots += [value.__closure__, value.__defaults__, value.__kwdefaults__]
-            roots += [value.__globals__[name] for name in names]
-        else:
-            roots += gc.get_referents(value)
+def _acting_otherwise(protocol: Callable[..., Any], runs: list[_Run]) -> tuple[_Run, str] | None:
+    from congest.testing.locality.pickling import pickled, pickled_viewpoints
 
+    programs = pickled((protocol, [run.options.get("params") for run in runs]))
+    replays: list[tuple[int, bytes, list[Turn], str | None]] = []
+    names: list[str] = []
 
-def _global_names(code: CodeType) -> set[str]:
-    names = {op.argval for op in dis.get_instructions(code) if op.opname == "LOAD_GLOBAL"}
-    return names.union(*(_global_names(c) for c in code.co_consts if isinstance(c, CodeType)))
+    def record(index: int, options: dict[str, Any], remark: str) -> int:
+        recording = Recording(protocol, runs[index].graph, fresh(options))
+        # Before the run, which may write to what is in them.
+        viewpoints = pickled_viewpoints([each.viewpoint for each in recording.transcripts])
+        try:
+            recording.run()
+        finally:
+            for viewpoint, each in zip(viewpoints, recording.transcripts, strict=True):
+                replays.append((index, viewpoint, each.turns, each.output))
+                names.append(f"node {each.viewpoint.id} acts otherwise when replayed alone{remark}")
+        return recording.rounds
 
-
-def _acting_otherwise_alone(protocol: Callable[..., Any], runs: Runs) -> tuple[int, str] | None:
-    programs = _pickled((protocol, [options.get("params") for _, options in runs]))
-    transcripts: list[tuple[int, Transcript]] = []
-    remarks = []
     started = time.monotonic()
-    for index, (graph, options) in enumerate(runs):
-        first: list[Transcript] = []
-        second: list[Transcript] = []
-        rounds = _record(protocol, graph, options, first)
-        # What an earlier run left in a closure can make a cheat look like a constant. Other IDs
-        # make it stale. The protocol need not work with them: it must only fail locally.
-        others = {"ids": _other_ids(graph), "max_rounds": 2 * rounds + 10, "on_round": None}
+    for index, run in enumerate(runs):
+        second = with_other_ids(*run, rounds=record(index, run.options, ""))
         with contextlib.suppress(Exception):
-            _record(protocol, graph, options | others, second)
-        transcripts += [(index, transcript) for transcript in first + second]
-        remarks += [""] * len(first) + [f" with the IDs {others['ids']}"[:200]] * len(second)
-    found = _replay(transcripts, programs, time_allowed=20 + int(20 * (time.monotonic() - started)))
+            record(index, second, f" with the IDs {second['ids']}"[:200])
+    time_allowed = 20 + int(20 * (time.monotonic() - started))
+    found = _replay(pickled(replays), programs, time_allowed)
     if found is None:
         return None
     position, difference = found
-    index, transcript = transcripts[position]
-    who = f"node {transcript.start['id']} acts otherwise when replayed alone{remarks[position]}"
-    return index, f"{who}:\n  {difference}\n{_CAUSES}"
+    index, *_ = replays[position]
+    return runs[index], f"{names[position]}:\n  {difference}\n{_CAUSES}"
 
 
-def _other_ids(graph: nx.Graph[Any]) -> dict[Any, int]:
-    """0 stays in use, since many protocols start from it, but the largest ID is a new one."""
-    n, rng = len(graph), random.Random(0)
-    ids = [*rng.sample(range(n, 2 * n), max(0, n - 1)), 0]
-    return dict(zip(graph, ids, strict=False))
-
-
-def _record(
-    protocol: Callable[..., Any],
-    graph: nx.Graph[Any],
-    options: Mapping[str, Any],
-    transcripts: list[Transcript],
-) -> int:
-    """Run, adding each node's transcript to the list. Returns the rounds taken."""
-    nodes: list[Node] = []
-
-    def open_transcript(node: Node) -> list[Step]:
-        start = {name: getattr(node, name) for name in ("id", "n", "id_bits", "bandwidth")}
-        start |= {name: options[name] for name in ("seed", "model") if name in options}
-        start["neighbors"] = {other: node.weight(other) for other in node.neighbors}
-        start["input"] = own_copy(node.input)
-        start["peers"] = node.peers
-        weights = {}
-        if options.get("faults"):  # Any other node may become a neighbour.
-            engine = node._engine
-            start["peers"] = tuple(engine.order)
-            weights = {other: engine.network.weight(node.id, other) for other in engine.order}
-        nodes.append(node)
-        transcripts.append(Transcript(start, weights))
-        return transcripts[-1].steps
-
-    result = run(recorded(protocol, open_transcript), graph, **fresh(options))
-    for node, transcript in zip(nodes, transcripts, strict=True):
-        transcript.output = as_text(node.output)
-    return result.cost.rounds
-
-
-def _pickled(value: object) -> bytes:
-    try:
-        import cloudpickle
-    except ImportError as error:
-        raise ImportError("assert_local needs cloudpickle: install roundlab[testing]") from error
-    try:
-        return bytes(cloudpickle.dumps(value))
-    except (TypeError, pickle.PicklingError) as error:
-        raise TypeError(f"the protocol cannot be sent to a fresh process: {error}") from error
-
-
-def _replay(
-    transcripts: list[tuple[int, Transcript]], programs: bytes, *, time_allowed: int
-) -> tuple[int, str] | None:
-    """The position of the first transcript that its node does not live up to, and how."""
+def _replay(replays: bytes, programs: bytes, time_allowed: int) -> tuple[int, str] | None:
+    """The position of the first transcript that its node does not repeat, and how it differs."""
     files = {
         name: getattr(module, "__file__", None)
         for name, module in list(sys.modules.items())
@@ -198,7 +164,7 @@ def _replay(
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "job").write_bytes(
-            pickle.dumps((sys.path, files, _pickled(transcripts), programs, time_allowed))
+            pickle.dumps((sys.path, files, replays, programs, time_allowed))
         )
         process = subprocess.run(
             [sys.executable, "-P", "-m", "congest.testing.locality.replay", name],

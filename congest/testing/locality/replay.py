@@ -1,6 +1,6 @@
 """The fresh process in which nodes are replayed. It is run as a module, with a folder.
 
-It reads only the files that ``assert_local`` has just written for it.
+It reads only the files that `assert_local` has just written for it.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from congest.testing.locality.transcripts import difference
+from congest.testing.locality.transcripts import Transcript, difference
 
 SAME, BROKEN, DIFFERENT = 0, 1, 3
 
@@ -38,16 +38,19 @@ class _FromFiles(importlib.abc.MetaPathFinder):
 
 
 def _give_up(*details: object) -> None:
-    """Alone, a cheat may loop for ever. The error ends its turn and shows as the difference."""
+    """End the turn of a node that loops for ever when alone. It shows as the difference."""
     raise TimeoutError
 
 
 def main(folder: Path, only: int | None) -> int:
-    sys.path[:], files, transcripts, programs, time_allowed = pickle.loads(
-        (folder / "job").read_bytes()
-    )
+    """Replay every node, or only one, and give the exit status."""
+    job = pickle.loads((folder / "job").read_bytes())
+    sys.path[:], files, replays, programs, time_allowed = job
     sys.meta_path.append(_FromFiles(files))
-    transcripts = pickle.loads(transcripts)
+    transcripts = [
+        (run, Transcript(pickle.loads(viewpoint), turns, output))
+        for run, viewpoint, turns, output in pickle.loads(replays)
+    ]
     # Last, so that classes sent by value get the attributes they had before any run.
     protocol, params = pickle.loads(programs)
 

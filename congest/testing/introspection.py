@@ -1,0 +1,108 @@
+"""Looking inside Python's objects and code, without running any of the user's methods."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from functools import lru_cache
+from types import (
+    BuiltinFunctionType,
+    CodeType,
+    MemberDescriptorType,
+    MethodDescriptorType,
+    WrapperDescriptorType,
+)
+from typing import Any, NamedTuple
+
+ABSENT: Any = object()
+"""Stands for a variable or an attribute that is not set."""
+
+_LIBRARIES = sys.stdlib_module_names | {
+    "_pytest", "congest", "hypothesis", "networkx", "numpy", "pytest", "roundlab_core", "scipy",
+}  # fmt: skip
+
+# Bits of `type.__flags__`.
+_IMMUTABLE_TYPE = 1 << 8
+_HEAP_TYPE = 1 << 9
+
+
+class Layout(NamedTuple):
+    """Where the instances of a class keep their state, besides a `__dict__`.
+
+    `native` is the nearest base class that is written in C, such as `object` or `list`.
+    """
+
+    native: type
+    slots: tuple[MemberDescriptorType, ...]
+
+    def slot_values(self, instance: object) -> list[Any]:
+        """The contents of an instance's slots, with `ABSENT` for those that are empty."""
+        values = []
+        for slot in self.slots:
+            try:
+                values.append(slot.__get__(instance))
+            except AttributeError:
+                values.append(ABSENT)
+        return values
+
+
+@lru_cache(maxsize=1024)
+def layout_of(kind: type) -> Layout:
+    """Find where the instances of a class keep their state."""
+    native = next(base for base in kind.__mro__ if _is_native(base))
+    slots = [
+        member
+        for base in kind.__mro__
+        if not _is_native(base)
+        for member in vars(base).values()
+        if isinstance(member, MemberDescriptorType)
+    ]
+    return Layout(native, tuple(slots))
+
+
+def _is_native(kind: type) -> bool:
+    if kind.__flags__ & _IMMUTABLE_TYPE or not kind.__flags__ & _HEAP_TYPE:
+        return True
+    # Some classes written in C have the flags of a Python class. Their methods give them away.
+    for member in vars(kind).values():
+        if isinstance(member, MethodDescriptorType | WrapperDescriptorType):
+            if member.__objclass__ is kind:
+                return True
+        elif isinstance(member, BuiltinFunctionType) and member.__self__ is kind:
+            return True
+    return False
+
+
+def attributes_of(instance: object) -> dict[str, Any] | None:
+    """An object's own `__dict__`, if it has one."""
+    try:
+        attributes = object.__getattribute__(instance, "__dict__")
+    except AttributeError:
+        return None
+    return attributes if isinstance(attributes, dict) else None
+
+
+def is_library(module: object) -> bool:
+    """Whether the module of this name is trusted to keep nothing from one call for the next.
+
+    The primitives are not: they run inside a node, like the user's own code.
+    """
+    if not isinstance(module, str) or module.startswith("congest.primitives"):
+        return False
+    return module.partition(".")[0] in _LIBRARIES
+
+
+def is_library_class(kind: type) -> bool:
+    """Whether a class is a library's own, and not one that it made for the user."""
+    if not is_library(kind.__module__):
+        return False
+    home = sys.modules.get(kind.__module__)
+    return layout_of(kind).native is kind or getattr(home, kind.__name__, None) is kind
+
+
+def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """A function's code, and that of all functions and classes defined inside it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested_code(constant)

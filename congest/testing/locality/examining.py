@@ -1,0 +1,205 @@
+"""`examine_locality`: the quick test, which replays each node in this process.
+
+Between two replays the memory that the nodes share is put back as it was before the run, so a node
+alone sees nothing that another wrote.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import json
+import math
+import os
+import select
+import signal
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from congest.testing.cases import Setup, fresh
+from congest.testing.locality.transcripts import (
+    HOLDS_THE_GRAPH,
+    Recording,
+    Transcript,
+    difference,
+    with_other_ids,
+)
+from congest.testing.shared_memory import SharedMemory, shared_by_nodes
+from roundlab_core.timeouts import Timeout, time_limit
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Locality(NamedTuple):
+    """What `examine_locality` found.
+
+    Attributes
+    ----------
+    verdict : str
+        `"leaks"`; `"local"` if no leak was found; or `"unknown"` if it could not tell.
+    reason : str
+        For the first and the last, why, in one line.
+    """
+
+    verdict: Literal["leaks", "local", "unknown"]
+    reason: str = ""
+
+
+def examine_locality(
+    protocol: Callable[..., Any],
+    graph: nx.Graph[Any],
+    *,
+    timeout: float | None = 10,
+    **options: Any,
+) -> Locality:
+    """Look quickly for information that reaches a node by another way than messages.
+
+    It is `assert_local` without the fresh process, and with a verdict in place of an exception.
+    It leaves the protocol's globals as it found them, and hides what the protocol prints. Call it
+    before any other run, since a leak through what such a run left behind can look like a constant.
+
+    Parameters
+    ----------
+    protocol
+        As for `congest.run`, or a `roundlab.Experiment`.
+    graph
+        A small network.
+    timeout
+        Seconds after which the verdict is `"unknown"`.
+    **options
+        For `congest.run`. As in `check`, some may be functions of the graph.
+
+    Returns
+    -------
+    Locality
+        The verdict and its reason. If the run fails before a leak shows, it is `"unknown"`.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> seen = []
+    >>> def count_nodes(node):
+    ...     seen.append(node.id)
+    ...     yield
+    ...     return len(seen)
+    >>> examine_locality(count_nodes, nx.path_graph(3)).verdict, seen
+    ('leaks', [])
+    """
+    setup = Setup(protocol, options, "examine_locality")
+    options = setup.options(graph) | {"on_round": None, "on_progress": None}
+    if graph in shared_by_nodes(setup.protocol, graph, options):
+        return Locality("leaks", HOLDS_THE_GRAPH)
+    options = fresh(options)
+    memory = shared_by_nodes(setup.protocol, graph, options)
+    examination = _Examination(setup.protocol, graph, options, memory, timeout)
+    if memory.restorable:
+        return examination.verdict()
+    if hasattr(os, "fork"):
+        return _in_a_child_process(examination.verdict, timeout)
+    return Locality("unknown", "the nodes share an object that a trial run could spoil")
+
+
+class _Examination(NamedTuple):
+    protocol: Callable[..., Any]
+    graph: nx.Graph[Any]
+    options: Mapping[str, Any]
+    memory: SharedMemory
+    timeout: float | None
+
+    def verdict(self) -> Locality:
+        """Examine the protocol in silence and in time, and put the memory back."""
+        try:
+            with (
+                contextlib.redirect_stdout(_Discard()),
+                contextlib.redirect_stderr(_Discard()),
+                time_limit(self.timeout),
+            ):
+                return self._both_runs()
+        except Timeout as error:
+            if error.seconds != self.timeout:  # It is the caller's limit.
+                raise
+            return Locality("unknown", f"the trial run {error}")
+        except (Exception, SystemExit) as error:
+            return Locality("unknown", _failed(error))
+        finally:
+            self.memory.restore()
+
+    def _both_runs(self) -> Locality:
+        recording, error = self._record(self.options)
+        if found := self._replay_each(recording, self.options):
+            return found
+        if error is not None:
+            return Locality("unknown", _failed(error))
+        options = with_other_ids(self.graph, self.options, recording.rounds)
+        return self._replay_each(self._record(options)[0], options) or Locality("local")
+
+    def _record(self, options: Mapping[str, Any]) -> tuple[Recording, Exception | None]:
+        self.memory.restore()
+        faults = fresh({"faults": options.get("faults")})  # An adversary may keep state.
+        recording = Recording(self.protocol, self.graph, {**options, **faults})
+        try:
+            recording.run()
+        except Exception as error:
+            return recording, error
+        return recording, None
+
+    def _replay_each(self, recording: Recording, options: Mapping[str, Any]) -> Locality | None:
+        """A verdict, if some node acts otherwise alone than in the run that has just ended."""
+        written, random_source = self.memory.changed(), self.memory.drawn_from()
+        for transcript in recording.transcripts:
+            self.memory.restore()
+            if how := difference(self.protocol, options.get("params"), transcript):
+                break
+        else:
+            return None
+        if random_source:
+            return Locality("unknown", f"it draws from `{random_source}` instead of node.rng")
+        # What cannot be put back makes every run differ, but then it is known to be shared.
+        explained = not self.memory.restorable and (written or self.memory.unwatched)
+        if not explained and _actions(self._record(options)[0].transcripts) != _actions(
+            recording.transcripts
+        ):
+            return Locality("unknown", "two runs with the same seed differ")
+        shared = f"the nodes share `{written}`, and " if written else ""
+        who = f"node {transcript.viewpoint.id} acts otherwise when replayed alone"
+        return Locality("leaks", f"{shared}{who}: {' '.join(how.split())}")
+
+
+def _actions(transcripts: list[Transcript]) -> list[object]:
+    return [([turn.action for turn in each.turns], each.output) for each in transcripts]
+
+
+def _failed(error: BaseException) -> str:
+    first_line = str(error).partition("\n")[0]
+    return f"the trial run failed with {type(error).__name__}: {first_line}".removesuffix(": ")
+
+
+class _Discard(io.TextIOBase):
+    def write(self, text: str) -> int:
+        return len(text)
+
+
+def _in_a_child_process(examine: Callable[[], Locality], timeout: float | None) -> Locality:
+    """Work on a copy of this process, where the memory cannot be put back."""
+    reader, writer = os.pipe()
+    if (child := os.fork()) == 0:
+        try:
+            os.write(writer, json.dumps(examine()).encode())
+        finally:
+            os._exit(0)
+    os.close(writer)
+    answer = b""
+    try:
+        with open(reader, "rb") as pipe:
+            # The child has its own limit, but one long call into C would outlast that.
+            if select.select([pipe], [], [], None if timeout in (None, math.inf) else timeout + 1)[
+                0
+            ]:
+                answer = pipe.read()
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+    return (
+        Locality(*json.loads(answer)) if answer else Locality("unknown", "the trial run broke off")
+    )
