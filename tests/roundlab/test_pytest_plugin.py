@@ -7,7 +7,7 @@ import sys
 import pytest
 
 FAILING = """
-import congest, networkx as nx, pytest
+import congest, pram.testing, networkx as nx, pytest
 from congest.testing import check
 
 def greedy(node):
@@ -28,6 +28,25 @@ def test_run():
 
 def test_runaway():
     congest.run(endless, nx.path_graph(1), max_rounds=5000)
+
+def hangs(node):
+    yield
+    while True:
+        pass
+
+def test_hang():
+    check(hangs, timeout=0.2)
+
+def test_pram_check():
+    pram.testing.check(lambda m, values: values, sorted)
+
+def race(m):
+    cell = m.array([0])
+    with m.parallel(2) as i:
+        cell[0] = i
+
+def test_pram_run():
+    pram.run(race)
 
 def test_unrelated():
     assert 1 == 2
@@ -62,19 +81,23 @@ def run_pytest(folder, source, *flags):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
 
 
+@pytest.mark.slow
 def test_each_failing_run_gets_a_trace_and_a_command_that_works(tmp_path):
     printed = run_pytest(tmp_path, FAILING, "--roundlab-traces", "my traces")
-    assert "4 failed, 1 passed, 1 xfailed" in printed
+    assert "7 failed, 1 passed, 1 xfailed" in printed
     commands = [shlex.split(line) for line in re.findall(r"^ +(roundlab view .*)", printed, re.M)]
     traces = [tmp_path / command[2] for command in commands]
     assert sorted(traces) == sorted((tmp_path / "my traces").iterdir())
-    assert len(traces) == 3
+    assert len(traces) == 6
     assert all(b"BandwidthExceeded" in gzip.decompress(t.read_bytes()) for t in traces[:2])
+    assert all(b'"pram"' in gzip.decompress(t.read_bytes()) for t in traces[4:])
+    assert "stops after 1 s" in printed
     assert "stops after 2,000 rounds" in printed
     subprocess.run([sys.executable, "-m", *commands[0]], cwd=tmp_path, check=True)
     assert (tmp_path / commands[0][-1]).stat().st_size > 1000
 
 
+@pytest.mark.slow
 def test_an_unrelated_run_loads_and_writes_nothing(tmp_path):
     printed = run_pytest(tmp_path, UNRELATED)
     assert "1 failed, 1 passed" in printed
