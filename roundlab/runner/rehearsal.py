@@ -49,11 +49,7 @@ def rehearse(
         return Rehearsal()
     has_claims = claims and (experiment.measure is not None or bool(experiment.bounds))
     limit = _SECONDS if seconds is None else min(_SECONDS, max(0.25, seconds / 8))
-    locality = (
-        hasattr(__import__("congest.testing").testing, "examine_locality")
-        and locality
-        and isinstance(prepared.job, CongestJob)
-    )
+    locality = locality and isinstance(prepared.job, CongestJob)
     small = _smaller(prepared) if has_claims or locality else None
     # Locality comes first: a run may fill a shared global, and so hide that it is written.
     found = _test_locality(prepared, small, limit) if locality else Rehearsal()
