@@ -5,11 +5,12 @@ An attempt starts from the whole graph, and there are two kinds.
 A *first* attempt follows the thesis: an iteration removes s, t and the last S and T, unless one cut
 is balanced by itself. If K is given, there is one such attempt, which runs until it succeeds.
 Otherwise K starts at log₂ n and doubles until it reaches the smallest size found. Any K succeeds in
-the end, by removing node after node, so it is a budget of K/4 iterations that rejects a small one.
+the end, by removing node after node, so it is a budget of K/2 iterations that rejects a small one.
 
 An *improving* attempt must beat the smallest size found. An iteration removes the one cut that cuts
 off the most for its size, and the attempt gives up as soon as that rate is too low to get there.
-This finds separators that are made of several small cuts. It is a heuristic.
+This finds separators that are made of several small cuts. Such attempts go on while each saves a
+fifth, with a second chance if the separator is small. All this is a heuristic.
 """
 
 from __future__ import annotations
@@ -31,6 +32,7 @@ class Attempt(NamedTuple):
     max_iterations: float = math.inf
     to_beat: int | None = None
     """In an improving attempt, the size of the smallest separator so far."""
+    is_second_chance: bool = False
 
     @classmethod
     def first(cls, n: int, limit: int, k: int | None) -> Attempt:
@@ -39,7 +41,7 @@ class Attempt(NamedTuple):
 
     @classmethod
     def _guessing(cls, number: int, limit: int, k: int) -> Attempt:
-        return cls(number, limit, k, max_iterations=max(1, k // 4))
+        return cls(number, limit, k, max_iterations=max(1, k // 2))
 
     def next(self, smallest: int | None) -> Attempt | None:
         """The attempt after this one, given the size of the smallest separator so far."""
@@ -51,10 +53,13 @@ class Attempt(NamedTuple):
         if self.max_iterations < math.inf and self.max_paths < smallest - 1:
             doubled = self._guessing(number, limit, 2 * self.max_paths)
             return doubled._replace(max_paths=min(doubled.max_paths, smallest - 1))
-        # Another improving attempt is worth its cost only after one that saved a fifth.
-        if self.to_beat is not None and 5 * smallest > 4 * self.to_beat:
-            return None
-        return Attempt(number, limit, self.max_paths, to_beat=smallest)
+        improving = Attempt(number, limit, self.max_paths, to_beat=smallest)
+        if self.to_beat is None or 5 * smallest <= 4 * self.to_beat:
+            return improving
+        # Attempts to beat a small size are cheap. One to beat 2 seldom misses a single cut node.
+        if 2 < smallest <= (limit.bit_length() + 1) / 2 and not self.is_second_chance:
+            return improving._replace(is_second_chance=True)
+        return None
 
     def goal(self, iteration: int, removed: int) -> Goal | None:
         """The goal of an iteration that begins with so many nodes removed. None to give up."""
