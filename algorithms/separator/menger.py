@@ -181,6 +181,7 @@ def disjoint_paths_protocol(
     showing.start(node)
     with node.phase("tree"):
         tree = yield from bfs_tree(node)
+        showing.legend(tree)
         flow = Flow(tree, list(node.neighbors))
         heard = yield from take_role(flow, None if role is Role.INNER else role)
 
@@ -201,7 +202,7 @@ def disjoint_paths_protocol(
     predecessor, successor = flow.path_neighbors()
     assert predecessor is not None and successor is not None
     showing.on_path(node, (predecessor, successor), flow.path, flow.position)
-    showing.role(node, "cut" if in_cut else None)
+    showing.role(node, showing.CUT if in_cut else None)
     return OnPath(flow.path, predecessor, successor, in_cut)
 
 

@@ -159,6 +159,7 @@ def separator_protocol(
             )
         if method == "fast":  # Nearly all that follows costs a multiple of the tree's height.
             tree = yield from recenter(tree)
+    showing.legend(tree)
 
     if method == "gather":
         side = yield from separate_at_root(tree, limit, k)

@@ -150,6 +150,7 @@ def nearest_cut_protocol(node: Node, *, k: int, backwards: bool) -> Protocol[str
     showing.start(node)
     with node.phase("tree"):
         flow = Flow((yield from bfs_tree(node)), list(node.neighbors), k=k)
+    showing.legend(flow.tree)
     if (yield from join_terminals(flow, given.ends)):
         return None
     yield from take_place(flow, given.place)

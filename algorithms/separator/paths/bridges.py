@@ -43,10 +43,10 @@ def find_bridges(flow: Flow) -> Protocol[Bridges]:
         in_same_bridge = None
         if flow.in_bridge:
             in_same_bridge = [v for v in flow.inner if v not in beside] if beside else flow.inner
-            showing.role(node, "bridge")
+            showing.role(node, showing.BRIDGE)
         parts = yield from build_parts(tree, in_same_bridge)
         hop = yield from sum_up_bridge(flow, parts, beside, leader_only=True)
-    showing.caption(tree, "Paths so far: {}. What lies between them falls into bridges", flow.k)
+    showing.bridges(tree, flow.k)
     if flow.step is not None:
         return Bridges(parts, beside, _own_chords(flow, beside))
     return Bridges(parts, beside, [] if hop is None else [hop])

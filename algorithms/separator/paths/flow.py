@@ -81,7 +81,7 @@ class Flow:
             showing.off_path(self.tree.node)
 
 
-_SHOWN_AS = {Role.SOURCE: "M_s", Role.TARGET: "M_t", Role.OUTSIDE: None}
+_SHOWN_AS = {Role.SOURCE: showing.M_S, Role.TARGET: showing.M_T, Role.OUTSIDE: None}
 
 
 def take_role(flow: Flow, role: Role | None) -> Protocol[Inbox]:

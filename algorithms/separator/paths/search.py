@@ -117,7 +117,7 @@ class JointSearch(Search):
 def show_slice(flow: Flow, at: Slice) -> None:
     """Colour this node if it is in the slice, and uncolour the other path nodes."""
     if flow.step is not None:
-        showing.role(flow.tree.node, "slice" if flow.is_on(at) else None)
+        showing.role(flow.tree.node, showing.SLICE if flow.is_on(at) else None)
 
 
 def search_alone(hops: list[Hop], k: int, task: Task[T]) -> T:

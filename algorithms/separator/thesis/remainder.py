@@ -63,7 +63,7 @@ class Remainder(NamedTuple):
 def remove(tree: Tree, in_z: bool) -> Protocol[Remainder]:
     """Find the components that Z leaves."""
     node, bits = tree.node, 2 * tree.word
-    showing.only_role(node, "Z" if in_z else None)
+    showing.only_role(node, showing.Z if in_z else None)
     with node.phase("components"):
         if in_z:
             node.broadcast(None)
@@ -76,5 +76,7 @@ def remove(tree: Tree, in_z: bool) -> Protocol[Remainder]:
             tree, [led, 1 if in_z else None], [max, operator.add], bits=bits
         )
     region = region or Component(0, 0)  # Z may be the whole graph.
-    showing.caption(tree, "|Z| = {}, and the largest component left has {}", removed, region.size)
+    showing.caption(
+        tree, "Remove Z, of size {}. The largest component left has size {}", removed, region.size
+    )
     return Remainder(tree, neighbors, component, region, removed or 0, parts)

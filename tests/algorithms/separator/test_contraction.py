@@ -8,7 +8,7 @@ import pytest
 
 import congest
 from algorithms import balanced_separator
-from algorithms.separator import separator_protocol
+from algorithms.separator import separator_protocol, showing
 from algorithms.separator.fast import moves
 from algorithms.separator.fast.attempts import Attempt
 from algorithms.separator.paths.flow import Role
@@ -107,7 +107,8 @@ def test_what_is_shown(params):
             value for facts in rounds for (_, key), value in facts.items() if key == name and value
         ]
 
-    assert set(values("role")) == {"M_s", "M_t", "bridge", "slice", "S", "T", "Z", "A", "B"}
+    roles = {role.partition(":")[0] for role in values("role")}
+    assert roles == {"M_s", "M_t", "bridge", "slice", "S", "T", "Z", "side A", "side B"}
     assert set(values("label")) == {"s", "t"}
     assert {kind for edges in values("edges") for kind in edges.values()} == {
         "path",
@@ -115,4 +116,5 @@ def test_what_is_shown(params):
     }
     assert any(section.endswith("iteration 1") for section in values("section"))
     assert max(map(len, values("caption"))) <= 80
-    assert sorted(values("role")[-len(graph) :]) == sorted(result.outputs.values())
+    at_the_end = {v: rounds[-1][result.ids[v], "role"] for v in graph}
+    assert at_the_end == {v: showing.SIDES[side] for v, side in result.outputs.items()}
