@@ -26,7 +26,7 @@ from roundlab.drawing.style import DANGER, FAINT, INK, MUTED, WHITE, Style, ink_
 from roundlab.text import shortened
 
 _MOST_LABELS = 90
-_MOST_PAYLOADS = 40
+_MOST_PAYLOADS, _LONGEST_PAYLOAD = 40, 12
 _LARGEST_RADIUS, _LONGEST_EDGE = 11, 95
 _LABEL_SIZE = 7.5
 
@@ -94,7 +94,7 @@ class GraphLayout:
         scale = min((width - 2 * side) / (across or 1e-9), 0.72 * width / (up or 1e-9))
         scale = min(scale, _LONGEST_EDGE / typical)
         spacing = typical * scale
-        self.radius = float(np.clip(min(0.3 * spacing, 3 + spacing / 5.5), 0.5, _LARGEST_RADIUS))
+        self.radius = float(np.clip(min(0.27 * spacing, 3 + spacing / 5.5), 0.5, _LARGEST_RADIUS))
         self._line = float(np.clip(self.radius / 7, 0.3, 1.1))
         self._arc_height = width / 4 if arcs else 0
         self.width, self.height = width, up * scale + 2 * rim + self._arc_height
@@ -167,7 +167,8 @@ class GraphLayout:
         if len(messages) > _MOST_PAYLOADS or len(self.points) > _MOST_LABELS:
             return
         for message, point, (dx, dy) in zip(messages, middle, right, strict=True):
-            text = shortened(message.text, 16)
+            if (text := message.text) == "None" or len(text) > _LONGEST_PAYLOAD:
+                continue
             width = text_width(text, _LABEL_SIZE)
             x, y = point[0] + dx * (width / 2 + 4), point[1] + dy * 7.5
             if width / 2 < x < self.width - width / 2 and space.claim(x, y, width + 2, 8):

@@ -18,7 +18,7 @@ from roundlab.drawing.picture import (
     rectangle,
     text_width,
 )
-from roundlab.drawing.style import MUTED, WHITE, Style, mix, on_scale
+from roundlab.drawing.style import INK, MUTED, WHITE, Style, mix, on_scale
 from roundlab.text import shortened
 
 _SIZE, _LINE, _GAP = 9.5, 17, 15
@@ -26,10 +26,15 @@ _SCALE_WIDTH, _SCALE_STEPS = 70, 24
 _MOST_CATEGORIES = 12
 
 
-class Key(NamedTuple):
-    """One entry. A `note` has no symbol, and a `scale` has the two numbers at its `ends`."""
+Symbol = Literal[
+    "node", "edge", "arrow", "cross", "ring", "box", "solid", "scale", "title", "remark"
+]
 
-    symbol: Literal["node", "edge", "arrow", "cross", "ring", "box", "solid", "scale", "note"]
+
+class Key(NamedTuple):
+    """One entry. A `title` or a `remark` is only text. A `scale` has numbers at its `ends`."""
+
+    symbol: Symbol
     text: str
     style: Style | None = None
     ends: tuple[float, float] = (0, 0)
@@ -43,10 +48,10 @@ def node_keys(colouring: Colouring, texts: Iterable[str], name: str) -> list[Key
     listed.sort(key=lambda text: (rank.get(text, len(rank)), len(text), text))
     keys = [Key("node", text, colouring.style_of(text)) for text in listed[:_MOST_CATEGORIES]]
     if len(listed) > _MOST_CATEGORIES:
-        keys.append(Key("note", f"and {len(listed) - _MOST_CATEGORIES:,} more"))
+        keys.append(Key("remark", f"and {len(listed) - _MOST_CATEGORIES:,} more"))
     if colouring.scale is not None and len(listed) < len(present):
         return [Key("scale", name, ends=colouring.scale), *keys]
-    return [Key("note", f"{name}:"), *keys] if name and keys else keys
+    return [Key("title", f"{name}:"), *keys] if name and keys else keys
 
 
 def legend_picture(keys: Sequence[Key], width: float) -> Picture:
@@ -72,14 +77,14 @@ def _entry(key: Key) -> Picture:
             entry.add(Polygons([box], on_scale(k / (_SCALE_STEPS - 1))))
         entry.width += _SCALE_WIDTH + 10
         text = high
-    elif key.symbol != "note":
+    elif key.symbol not in ("title", "remark"):
         entry.width = _draw_symbol(entry, key) + 5
-    _write(entry, text)
+    _write(entry, text, MUTED if key.symbol == "remark" else INK)
     return entry
 
 
-def _write(entry: Picture, text: str) -> None:
-    entry.add(Text(entry.width, 0, text, _SIZE, align="left"))
+def _write(entry: Picture, text: str, colour: str = INK) -> None:
+    entry.add(Text(entry.width, 0, text, _SIZE, colour, align="left"))
     entry.width += text_width(text, _SIZE)
 
 

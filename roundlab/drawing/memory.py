@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from copy import deepcopy
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,6 +46,36 @@ _LOOKS = {
 }
 
 
+class _Moment(NamedTuple):
+    """What is drawn of one step. `keys` are the legend of the diagram."""
+
+    step: int
+    record: Record
+    facts: Mapping[str, Any]
+    error: Record
+    arrays: Mapping[str, Cells]
+    arrays_left_out: int
+    diagram: Picture
+    keys: list[Key]
+
+
+class _Grid(NamedTuple):
+    """Where the columns begin, how wide each is, and how many are drawn."""
+
+    left: float
+    cell: float
+    columns: int
+
+    @classmethod
+    def fitting(cls, moments: Sequence[_Moment], width: float) -> _Grid:
+        """The grid for the longest name and the widest array of these steps."""
+        arrays = [item for moment in moments for item in moment.arrays.items()]
+        names = ["processors", *(shortened(name, 18) for name, _ in arrays)]
+        left = max(text_width(name, 9) for name in names) + 10
+        columns = min(max([1, *(_shape(array)[1] for _, array in arrays)]), _MOST_COLUMNS)
+        return cls(left, min((width - left) / columns, 38), columns)
+
+
 def memory_panels(
     records: Iterable[Record],
     overview: PramOverview,
@@ -58,23 +89,35 @@ def memory_panels(
         raise InputError(
             f"no array is called {listing(unknown)}; there are {listing(overview.columns)}"
         )
-    state = PramState()
+    state, moments = PramState(), []
     for step in state.replay(records, steps):
         is_last = step >= overview.last
-        facts = state.shown | (overview.end.get("shown", {}) if is_last else {})
+        facts = dict(overview.latest_facts if is_last else state.shown)
         error = overview.end.get("error", {}) if is_last else {}
-        picture, keys = Picture(width, 0), list[Key]()
-        if overview.trapezoids is not None:
-            diagram, keys = _diagram(overview, state, facts, width)
-            picture.place(diagram, 0, 0)
-            picture.height = diagram.height
-        table = _Table(overview, state, arrays, error, width)
-        picture.place(table.picture, 0, picture.height)
-        picture.height += table.picture.height
+        names = _arrays_to_draw(state, arrays)
+        drawn = {name: deepcopy(state.memory[name]) for name in names}
+        left_out = 0 if arrays else len(state.memory) - len(names)
+        # At the end the answer should stand alone on the diagram.
+        diagram = _diagram(overview, state, facts, width, with_accesses=not is_last)
+        moments.append(_Moment(step, state.record, facts, error, drawn, left_out, *diagram))
+
+    # One grid serves all steps, so that nothing shifts in an animation.
+    grid = _Grid.fitting(moments, width)
+    for moment in moments:
+        table, above = _Table(moment, grid, width), moment.diagram.height
+        picture = Picture(width, above + table.picture.height)
+        picture.place(moment.diagram, 0, 0)
+        picture.place(table.picture, 0, above)
+        error, facts = moment.error, moment.facts
         caption = f"{error['kind']}: {error['message']}" if error else facts.get("caption") or ""
-        section = facts.get("section") or state.record.get("phase", "")
-        heading = _heading(step, state.record)
-        yield Panel(picture, keys + table.keys, heading, section, caption.split("\n")[0])
+        section = facts.get("section") or moment.record.get("phase", "")
+        heading = _heading(moment.step, moment.record)
+        yield Panel(picture, moment.keys + table.keys, heading, section, caption.split("\n")[0])
+
+
+def _arrays_to_draw(state: PramState, wanted: Sequence[str]) -> list[str]:
+    by_last_use = sorted(state.memory, key=lambda name: -state.last_used.get(name, -1))
+    return [name for name in state.memory if name in (wanted or by_last_use[:_MOST_ARRAYS])]
 
 
 def _heading(step: int, record: Record) -> str:
@@ -88,10 +131,16 @@ def _heading(step: int, record: Record) -> str:
 
 
 def _diagram(
-    overview: PramOverview, state: PramState, facts: Mapping[str, Any], width: float
+    overview: PramOverview,
+    state: PramState,
+    facts: Mapping[str, Any],
+    width: float,
+    *,
+    with_accesses: bool,
 ) -> tuple[Picture, list[Key]]:
     """The trapezoids, numbered as in the arrays. trapezoids.js marks them by the same rules."""
-    drawing = overview.trapezoids or {}
+    if (drawing := overview.trapezoids) is None:
+        return Picture(width, 0), []
     first = int(number) if (number := facts.get("first_item") or "").isdecimal() else 0
     items = range(first, first + len(drawing["corners"]))
     marks = facts["marks"] if isinstance(facts.get("marks"), dict) else {}
@@ -109,7 +158,7 @@ def _diagram(
             marked = [] if flags is None else np.flatnonzero(flags.values).tolist()
         fills |= {item - first: styles[text].colour for item in marked if item in items}
         keys.append(Key("box", text, Style(styles[text].colour)))
-    outlines, record = {}, state.record
+    outlines, record = {}, state.record if with_accesses else {}
     if isinstance(facts.get("items"), list) and record.get("array") in facts["items"]:
         used = {cell - first for cell in dense(record["cells"]).tolist() if cell in items}
         outlines[_ACCESS_COLOURS.get(record["kind"], READ)] = used
@@ -121,38 +170,21 @@ def _diagram(
 class _Table:
     """A row of processors above a row for each array, or several for a matrix."""
 
-    def __init__(
-        self,
-        overview: PramOverview,
-        state: PramState,
-        wanted: Sequence[str],
-        error: Record,
-        width: float,
-    ) -> None:
-        self._record, self._error = state.record, error
-        self.picture, self.keys = Picture(width, 0), list[Key]()
-        # The geometry is that of the whole run, so that nothing moves in an animation.
-        columns = {name: n for name, n in overview.columns.items() if name in wanted or not wanted}
-        longest = max(text_width(shortened(name, 18), 9) for name in ["processors", *columns])
-        self._left = longest + 10
-        self._columns = min(max([1, *columns.values()]), _MOST_COLUMNS)
-        self._cell = min((width - self._left) / self._columns, 38)
-
-        names = [name for name in state.memory if name in columns]
-        recent = sorted(names, key=lambda name: -state.last_used.get(name, -1))
-        drawn = names if wanted else [name for name in names if name in recent[:_MOST_ARRAYS]]
+    def __init__(self, moment: _Moment, grid: _Grid, width: float) -> None:
+        self._record, self._error, arrays = moment.record, moment.error, moment.arrays
+        self._left, self._cell, self._columns = grid
         tops, y = {}, 14 + _CELL_HEIGHT + _FAN_HEIGHT
-        for name in drawn:
+        for name, array in arrays.items():
             tops[name] = y
-            y += min(_shape(state.memory[name])[0], _MOST_ROWS) * _CELL_HEIGHT + _GAP
-        self.picture.height = y
+            y += min(_shape(array)[0], _MOST_ROWS) * _CELL_HEIGHT + _GAP
+        self.picture, self.keys = Picture(width, y), list[Key]()
         active = self._record.get("array")
-        if active in tops and state.memory[active].shape is None:
+        if active in arrays and arrays[active].shape is None:
             self._draw_accesses(tops[active])
         self._draw_processors()
         for name, top in tops.items():
-            self._draw_array(name, state.memory[name], top)
-        self._explain(len(names) - len(drawn), [_shape(state.memory[name]) for name in drawn])
+            self._draw_array(name, arrays[name], top)
+        self._explain(moment.arrays_left_out, list(map(_shape, arrays.values())))
 
     def _x(self, column: Any) -> Any:
         """The middle of a column."""
@@ -219,8 +251,8 @@ class _Table:
                     self._write(x, y, array.values[cell], self._cell, ink)
 
     def _write(self, x: float, y: float, value: int, room: float, ink: str) -> None:
-        """A number, as large as fits. One that would be too small to read is an ellipsis."""
-        size = min(9, (room - 2) / text_width(str(value), 1))
+        """A number, as large as two digits can be. One too long to be read is an ellipsis."""
+        size = min(9, (room - 2) / text_width(str(value).rjust(2, "0"), 1))
         if size >= 4.5 or room >= 12:
             self.picture.add(Text(x, y, str(value) if size >= 4.5 else "…", max(size, 4.5), ink))
 
@@ -233,11 +265,13 @@ class _Table:
         if "cell" in self._error:
             self.keys.append(Key("solid", "refused in the next step", Style(DANGER)))
         if arrays_left_out:
-            self.keys.append(Key("note", f"the {_MOST_ARRAYS} arrays used last"))
+            self.keys.append(Key("remark", f"only the {_MOST_ARRAYS} arrays used last"))
         if any(columns > self._columns for _, columns in shapes):
-            self.keys.append(Key("note", f"the first {self._columns} columns"))
+            self.keys.append(Key("remark", f"only the first {self._columns} columns"))
+        if max(self._record.get("processors", ()), default=0) >= self._columns:
+            self.keys.append(Key("remark", f"only the first {self._columns} processors"))
         if any(rows > _MOST_ROWS for rows, _ in shapes):
-            self.keys.append(Key("note", f"the first {_MOST_ROWS} rows"))
+            self.keys.append(Key("remark", f"only the first {_MOST_ROWS} rows"))
 
 
 def _shape(array: Cells) -> tuple[int, int]:

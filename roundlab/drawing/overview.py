@@ -6,9 +6,10 @@ and the figures both go by it, which is why they look alike.
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_left
 from collections import defaultdict
 from itertools import pairwise
-from typing import Any
 
 from roundlab.drawing.colouring import Colouring, Values
 from roundlab.drawing.style import (
@@ -46,9 +47,11 @@ class Overview:
         """Each new caption, with its time. One that is taken back is empty."""
         self.sections: list[tuple[int, str]] = []
         self.changes: list[int] = []
-        """The times at which anything that is shown changes."""
+        """The times at which the picture changes: a node's fact or output, or a mark."""
         self.wishes: dict[str, str] = {}
         """The colours that the fact `colours` has asked for."""
+        self.shows_things = False
+        """Whether the run has shown any fact."""
         self._phase_starts: list[int] = []
         self._phase = ""
 
@@ -79,7 +82,9 @@ class Overview:
             self._note_facts(time + (kind == "host" and time > 0), record["shown"])
 
     def _note_facts(self, time: int, facts: Record) -> None:
-        self._note_change(time)
+        self.shows_things = True
+        if "marks" in facts:
+            self._note_change(time)
         for name, history in (("caption", self.captions), ("section", self.sections)):
             if name in facts:
                 if history and history[-1][0] >= time:
@@ -97,16 +102,17 @@ class Overview:
 
         A run that shows nothing stops at the start of each phase.
         """
-        ends = (time for time, later in pairwise([*self.changes, -1]) if later != time + 1)
-        stops = {*ends, *(time for time, _ in self.captions + self.sections)}
+        headings = [time for time, _ in self.captions or self.sections]
+        stops = set(headings)
+        pause = max(1, self.last // 200)  # In a long run, a few quiet rounds do not end a spell.
+        for time, later in pairwise([*self.changes, math.inf]):
+            # If a caption comes before the next change, the same picture can be seen there.
+            is_captioned = bisect_left(headings, time) < bisect_left(headings, later)
+            if later > time + pause and not is_captioned:
+                stops.add(int(time))
         if not self.shows_things:
             stops.update(self._phase_starts)
         return sorted({min(time, self.last) for time in stops})
-
-    @property
-    def shows_things(self) -> bool:
-        """Whether the run has shown any fact."""
-        return bool(self.changes)
 
 
 class NetworkOverview(Overview):
@@ -118,15 +124,9 @@ class NetworkOverview(Overview):
         self._variables: defaultdict[str, Values] = defaultdict(Values)
         self._outputs, self._phases = Values(), dict[str, None]()
         self._edge_texts: dict[str, None] = {}
-        self._has_shown = False
         self._first_output: int | None = None
         self._functions: dict[int, list[str]] = {}  # Those that each node is inside.
         self._top_level: dict[str, _TopLevelVariable] = {}
-
-    @property
-    def shows_things(self) -> bool:
-        """Whether the run has shown any fact."""
-        return self._has_shown
 
     @property
     def top_level(self) -> list[str]:
@@ -136,7 +136,6 @@ class NetworkOverview(Overview):
     def add(self, record: Record) -> None:
         """Take in the next record."""
         super().add(record)
-        self._has_shown |= "shown" in record
         if record["type"] == "end":
             for _, text in record.get("outputs", ()):
                 self._outputs.add(text)
@@ -145,7 +144,7 @@ class NetworkOverview(Overview):
         elif record["type"] != "place":
             for change in record["nodes"]:
                 self._note_node(record["round"], change)
-            if not self._has_shown:
+            if not self.shows_things:
                 for variable in self._top_level.values():
                     variable.end_round()
 
@@ -157,7 +156,7 @@ class NetworkOverview(Overview):
             self._first_output = round if self._first_output is None else self._first_output
             self._note_change(round)
         for name, fact in change.get("shown", {}).items():
-            self._has_shown = True
+            self.shows_things = True
             self._note_change(round)
             if isinstance(fact, list):
                 if len(self._edge_texts) < _MOST_EDGE_TEXTS:
@@ -219,7 +218,7 @@ class NetworkOverview(Overview):
         usable = {
             key: variable
             for key, variable in self._top_level.items()
-            if not self._has_shown and variable.differs and not variable.name.startswith("_")
+            if not self.shows_things and variable.differs and not variable.name.startswith("_")
             if self._variables[key].scale or self._variables[key].are_categories
         }
         if usable:
@@ -262,7 +261,8 @@ class PramOverview(Overview):
         self.columns: dict[str, int] = {}
         """The length of every array of the run, or for a matrix that of a row."""
         self._mark_texts: dict[str, None] = {}
-        self._marks: dict[str, Any] = {}
+        self.latest_facts: Record = {}
+        """After the last record, those that the last step is drawn with."""
         self.branches: list[tuple[int, str]] = []
         """Like `sections`: where each branch of a fork begins, as a path such as `0/0.1`."""
 
@@ -271,16 +271,17 @@ class PramOverview(Overview):
         super().add(record)
         for array in [record] if record.get("action") == "allocate" else record.get("arrays", ()):
             self.columns[array["array"]] = array.get("shape", [array["size"]])[-1]
-        if "marks" in (facts := record.get("shown", {})):
-            self._marks = facts["marks"] if isinstance(facts["marks"], dict) else {}
-            self._mark_texts.update(dict.fromkeys(self._marks))
+        self.latest_facts |= record.get("shown", {})
+        marks = self.latest_facts.get("marks")
+        marks = marks if isinstance(marks, dict) else {}
+        self._mark_texts.update(dict.fromkeys(marks))
         if record["type"] == "step":
             path = record.get("branch", ())
             branch = "/".join(".".join(map(str, path[: n + 1])) for n in range(len(path)))
             if branch != (self.branches[-1][1] if self.branches else ""):
                 self.branches.append((record["step"], branch))
         is_write = record["type"] == "step" and record["kind"] == "write"
-        if is_write and record["array"] in self._marks.values():
+        if is_write and record["array"] in marks.values():
             self._note_change(record["step"])
 
     def mark_styles(self) -> dict[str, Style]:

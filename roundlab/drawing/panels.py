@@ -42,10 +42,10 @@ def side_by_side(panels: Sequence[Panel], columns: int) -> Picture:
             figure.place(panel.picture, x, y)
         figure.height = y + max(panel.picture.height for panel in in_row) + _MARGIN
     keys = list(dict.fromkeys(key for panel in panels for key in panel.keys))
-    # Entries of later panels join those of their kind. Notes explain what follows, and stay put.
-    if len(panels) > 1 and all(key.symbol != "note" for key in keys):
-        symbols = list(dict.fromkeys(["scale", "node", "edge", *(key.symbol for key in keys)]))
-        keys.sort(key=lambda key: symbols.index(key.symbol))
+    # Entries of later panels join those of their kind, unless titles have grouped them already.
+    if len(panels) > 1 and sum(key.symbol == "title" for key in keys) < 2:
+        first = ("title", "scale", "node", "edge")
+        keys.sort(key=lambda key: (key.symbol == "remark", (*first, key.symbol).index(key.symbol)))
     legend = legend_picture(keys, figure.width - 2 * _MARGIN)
     figure.place(legend, _MARGIN, figure.height - _MARGIN / 2)
     figure.height += legend.height

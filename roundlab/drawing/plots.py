@@ -87,7 +87,7 @@ def _graph_panel(drawing: GraphDrawing, title: str) -> Panel:
     listed = list(groups)[: _MOST_GROUPS_LISTED + (len(groups) == _MOST_GROUPS_LISTED + 1)]
     keys += [Key("node", f"{name} ({len(groups[name]):,})", styles[name]) for name in listed]
     if len(groups) > len(listed):
-        keys.append(Key("note", f"and {len(groups) - len(listed):,} more"))
+        keys.append(Key("remark", f"and {len(groups) - len(listed):,} more"))
     if drawing.edges:
         keys.append(Key("edge", f"{drawing.edges_name} ({len(drawing.edges):,})", Style(INK)))
 

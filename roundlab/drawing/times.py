@@ -51,7 +51,8 @@ def for_animation(
     """Every time at which anything happens or, if those are too many, the most telling ones."""
     spans = spans or [range(overview.last + 1)]
     ends = [end for span in spans for end in (span[0], span[-1])]
-    choices = [overview.times, overview.changes, overview.stops()]
+    news = sorted({*overview.changes, *overview.stops()})
+    choices = [overview.times, news, overview.stops()]
     for candidates in choices if overview.shows_things else choices[:1]:
         within = (
             time

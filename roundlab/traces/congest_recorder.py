@@ -12,6 +12,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import congest
+from congest.engine import rare_collections
 from congest.faults import EVENTS
 from roundlab.traces.facts import RUN_FACTS, changed_facts, node_fact, run_fact
 from roundlab.traces.faults import LastingFaults
@@ -19,7 +20,7 @@ from roundlab.traces.network import describe_edges, describe_nodes
 from roundlab.traces.nodes import NodeView, round_phase
 from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
-from roundlab.traces.values import text_of
+from roundlab.traces.values import PayloadTexts, text_of
 from roundlab.traces.variables import Variables
 from roundlab.traces.writer import TraceWriter
 from roundlab_core.timeouts import INTERRUPTS
@@ -84,6 +85,7 @@ class CongestRecorder:
 
         self._always_variables, self._has_shown = variables, False
         self._variables: dict[int, Variables] | None = defaultdict(Variables)
+        self._payloads = PayloadTexts()
         self._phases = dict.fromkeys(self._views, "")
         self._in_selected_phase: set[int] = set()
         self._byzantine: set[int] = set()
@@ -115,8 +117,9 @@ class CongestRecorder:
             self._gap_from = 0
         if self._hung_at_start is not None:
             raise self._hung_at_start
-        while not simulation.finished:
-            self._advance()
+        with rare_collections():
+            while not simulation.finished:
+                self._advance()
         return simulation.run()
 
     # Following the run
@@ -129,7 +132,7 @@ class CongestRecorder:
     def _take_in(self, record: congest.RoundRecord) -> None:
         """Keep what lasts of a round, whether or not it is selected."""
         if record.faults:
-            self._lasting_faults.note(map(_fault, record.faults))
+            self._lasting_faults.note(map(self._fault, record.faults))
         for fault in record.faults:
             if EVENTS[fault.kind].effect == "node-marked":
                 self._byzantine.update(fault.nodes)
@@ -241,13 +244,19 @@ class CongestRecorder:
             messages = tuple(m for m in messages if m.sender in chosen or m.receiver in chosen)
             faults = tuple(fault for fault in faults if not chosen.isdisjoint(fault.nodes))
         line = {"type": "round", "round": record.number, "phase": phase}
-        line["messages"] = _messages(messages)
+        line["messages"] = self._payloads.rows(messages)
         if faults:
-            line["faults"] = list(map(_fault, faults))
+            line["faults"] = list(map(self._fault, faults))
         if record.faults:
             self._lasting_faults.take()
         self._write(line)
         self.kept = True
+
+    def _fault(self, fault: congest.FaultEvent) -> Record:
+        event = {"kind": fault.kind, "round": fault.round, "nodes": fault.nodes}
+        if fault.message is not None:
+            event["message"] = self._payloads.rows([fault.message])[0]
+        return event
 
     def _write(self, record: Record) -> None:
         """Write a round or a gap, with all that has changed since the last."""
@@ -388,18 +397,3 @@ def _behind_port(neighbours: Sequence[int], port: object) -> int | None:
     if isinstance(port, Integral) and 0 <= int(port) < len(neighbours):
         return neighbours[int(port)]
     return None
-
-
-def _messages(messages: Iterable[congest.Message]) -> list[tuple[int, int, int, str]]:
-    rows = []
-    previous, text = None, "None"
-    for sender, receiver, payload, bits in messages:
-        if payload is not previous:  # The messages of a broadcast share one payload.
-            previous, text = payload, text_of(payload)
-        rows.append((sender, receiver, bits, text))
-    return rows
-
-
-def _fault(fault: congest.FaultEvent) -> Record:
-    message = {} if fault.message is None else {"message": _messages([fault.message])[0]}
-    return {"kind": fault.kind, "round": fault.round, "nodes": fault.nodes, **message}

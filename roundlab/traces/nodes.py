@@ -92,9 +92,11 @@ def round_phase(record: congest.RoundRecord, phases: Mapping[int, str]) -> str:
 
     It is that of most senders or, if none of them is in a phase, of most nodes that woke.
     """
-    for ids in ({message.sender for message in record.messages}, record.awake):
-        named = [phase for id in sorted(ids) if (phase := phases.get(id))]
+    for ids in ([message.sender for message in record.messages], record.awake):
+        named = set(filter(None, map(phases.get, ids)))
+        if len(named) == 1:  # As it nearly always is.
+            return named.pop()
         if named:
-            unanimous = named.count(named[0]) == len(named)  # As they nearly always are.
-            return named[0] if unanimous else Counter(named).most_common(1)[0][0]
+            votes = Counter(filter(None, map(phases.get, sorted(set(ids)))))
+            return votes.most_common(1)[0][0]
     return ""

@@ -21,6 +21,7 @@ ROOM = 300
 
 _DEEPEST = 6
 _LARGEST_WATCHED = 400  # Past this, writing a container's first items again is the quicker way.
+_MOST_PAYLOADS = 5000
 _NUMBERS = frozenset({int, bool, float, type(None)})
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
@@ -28,6 +29,40 @@ _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 def text_of(value: object, room: int = ROOM) -> str:
     """`value` in Python's notation, the same in every process. What exceeds `room` is "…"."""
     return _numbers(value, room) or _Writer().write(value, room, 0)
+
+
+class PayloadTexts:
+    """The texts of recent payloads. A protocol sends the same few again and again.
+
+    A payload cannot change, so the same object has the same text. So has an equal one, if Python
+    also writes it alike: `(1,)` equals `(True,)`.
+    """
+
+    def __init__(self) -> None:
+        self._by_identity: dict[int, tuple[object, str]] = {}  # Each keeps its id in use.
+        self._by_value: dict[tuple[object, str], str] = {}
+
+    def rows(self, messages: Iterable[Any]) -> list[tuple[int, int, int, str]]:
+        """Messages as a trace stores them."""
+        if len(self._by_identity) > _MOST_PAYLOADS:
+            self._by_identity.clear()
+            self._by_value.clear()
+        known = self._by_identity.get
+        return [
+            (sender, receiver, bits, (known(id(payload)) or self._add(payload))[1])
+            for sender, receiver, payload, bits in messages
+        ]
+
+    def _add(self, payload: object) -> tuple[object, str]:
+        try:
+            key = payload, repr(payload)
+            text = self._by_value.get(key)
+            if text is None:
+                text = self._by_value[key] = text_of(payload)
+        except Exception:  # It has no hash, or its own `repr` fails.
+            return payload, text_of(payload)
+        self._by_identity[id(payload)] = entry = payload, text
+        return entry
 
 
 class Rendering:

@@ -96,7 +96,7 @@ class PramPacker(Packer):
     def conclude(self) -> Record:
         """Add the step that failed, if one did, and describe the diagram."""
         self._start()
-        self._chunk["entries"][-1]["shown"] += self.end.get("shown", {}).items()
+        self._chunk["entries"][-1]["shown"] += self.overview.latest_facts.items()
         error = self.end.get("error", {})
         if "step" in error:
             entry = self._entry(max(error["step"], self.times[-1] + 1), FAILURE, "", 0)

@@ -95,7 +95,7 @@ export class Camera {
 
   get radius() {
     const length = this.spacing * this.scale;
-    return clamp(Math.min(length * 0.3, 1.05 * Math.sqrt(length), 4 + length / 7), 1.2, 15);
+    return clamp(Math.min(length * 0.3, 1.5 * Math.sqrt(length), 4 + length / 7), 1.2, 15);
   }
 
   nodeAt(x, y) {

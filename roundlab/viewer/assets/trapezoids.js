@@ -54,7 +54,9 @@ export class TrapezoidPicture {
     }
     const { kind, array } = run.step;
     const items = run.shown.get("items");
-    const accesses = Array.isArray(items) && items.includes(array) ? run.accesses : [];
+    // At the end the answer should stand alone.
+    const isOver = run.time >= run.last && run.index.end.status === "finished";
+    const accesses = !isOver && Array.isArray(items) && items.includes(array) ? run.accesses : [];
     const used = [...new Set(accesses.filter(concerns).map(({ cell }) => shapes[cell - first]))]
       .filter(Boolean)
       .sort((a, b) => a.row - b.row);
