@@ -29,6 +29,7 @@ _MOST_LABELS = 90
 _MOST_PAYLOADS, _LONGEST_PAYLOAD = 40, 12
 _LARGEST_RADIUS, _LONGEST_EDGE = 11, 95
 _LABEL_SIZE = 7.5
+_NARROWEST = 0.62  # Of the width on offer. The captions above need some room too.
 
 
 class MarkedEdge(NamedTuple):
@@ -97,6 +98,7 @@ class GraphLayout:
         self.radius = float(np.clip(min(0.27 * spacing, 3 + spacing / 5.5), 0.5, _LARGEST_RADIUS))
         self._line = float(np.clip(self.radius / 7, 0.3, 1.1))
         self._arc_height = width / 4 if arcs else 0
+        width = max(across * scale + 2 * side, _NARROWEST * width)
         self.width, self.height = width, up * scale + 2 * rim + self._arc_height
         left = (width - across * scale) / 2
         self.points = points * (scale, -scale) + (left, self.height - rim)

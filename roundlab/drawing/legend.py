@@ -18,7 +18,7 @@ from roundlab.drawing.picture import (
     rectangle,
     text_width,
 )
-from roundlab.drawing.style import INK, MUTED, WHITE, Style, mix, on_scale
+from roundlab.drawing.style import DANGER, INK, MUTED, WHITE, Style, mix, on_scale
 from roundlab.text import shortened
 
 _SIZE, _LINE, _GAP = 9.5, 17, 15
@@ -97,6 +97,7 @@ def _draw_symbol(entry: Picture, key: Key) -> float:
             return 22
         case "arrow":
             entry.add(*arrows([(0, 0), (18, 0)], style.colour, 0.9, 5, style.dash))
+            entry.add(crosses([(7, 0)] if style.colour == DANGER else [], 3, DANGER, 1.1))
             return 18
         case "node":
             entry.add(node_markers(centre, 4.6, key.style))

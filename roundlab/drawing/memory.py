@@ -41,7 +41,7 @@ _LOOKS = {
     "plain": (PALE, FAINT, INK),
     "unwritten": (WHITE, FAINT, INK),
     "read": (mix(WHITE, READ, 0.22), READ, INK),
-    "write": (WRITE, WRITE, WHITE),
+    "write": (WRITE, mix(WRITE, INK, 0.5), WHITE),
     "conflict": (DANGER, DANGER, WHITE),
 }
 
@@ -103,6 +103,8 @@ def memory_panels(
 
     # One grid serves all steps, so that nothing shifts in an animation.
     grid = _Grid.fitting(moments, width)
+    if overview.trapezoids is None:
+        width = max(grid.left + grid.columns * grid.cell, 0.7 * width)
     for moment in moments:
         table, above = _Table(moment, grid, width), moment.diagram.height
         picture = Picture(width, above + table.picture.height)

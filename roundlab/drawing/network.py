@@ -53,11 +53,15 @@ class NodeColours:
     def paint(self, key: str, state: NetworkState) -> tuple[dict[int, Style], list[Key]]:
         """The style of each node that has one, by ID, and the legend for them."""
         colouring = self._colourings[key]
-        found = {id: self._text(key, id, view) for id, view in state.nodes.items()}
-        texts = {id: text for id, text in found.items() if text not in (None, "", "None")}
+        texts = self.texts(key, state)
         name = "" if key in (ROLE, "answer") else key.rpartition(".")[2]
-        styles = {id: colouring.style_of(str(text)) for id, text in texts.items()}
-        return styles, node_keys(colouring, map(str, texts.values()), name)
+        styles = {id: colouring.style_of(text) for id, text in texts.items()}
+        return styles, node_keys(colouring, texts.values(), name)
+
+    def texts(self, key: str, state: NetworkState) -> dict[int, str]:
+        """The value of each node that has one, by ID."""
+        found = ((id, self._text(key, id, view)) for id, view in state.nodes.items())
+        return {id: text for id, text in found if text and text != "None"}
 
     def _text(self, key: str, id: int, view: NodeView) -> str | None:
         function, _, name = key.rpartition(".")
@@ -77,7 +81,7 @@ def fault_style(effect: str | None, *, is_due_later: bool) -> Style:
     """How a message looks that a fault has touched: amber if it arrives, and red if it is lost."""
     if effect == "withheld" and not is_due_later:
         return Style(DANGER)
-    return Style(CAUTION, 0 if effect == "arrives" else 1)
+    return Style(CAUTION, 3 if effect == "arrives" else 1)
 
 
 def network_panels(
@@ -126,7 +130,7 @@ class _RoundDrawer:
             caption = f"{error['kind']}: {error['message']}".split("\n")[0]
             ringed |= {error["node"]: "stopped here"} if "node" in error else {}
         marks = Marks(
-            styles={number[id]: style for id, style in styles.items()},
+            styles={number[id]: style for id, style in styles.items() if id not in crashed},
             tags={
                 number[id]: tag for id, view in nodes.items() if (tag := view.shown.get("label"))
             },

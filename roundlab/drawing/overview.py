@@ -104,7 +104,8 @@ class Overview:
         """
         headings = [time for time, _ in self.captions or self.sections]
         stops = set(headings)
-        pause = max(1, self.last // 200)  # In a long run, a few quiet rounds do not end a spell.
+        # News takes time to cross a network, so in a long run a few quiet rounds end no spell.
+        pause = max(1, self.last // 200) if self.clock == "round" else 1
         for time, later in pairwise([*self.changes, math.inf]):
             # If a caption comes before the next change, the same picture can be seen there.
             is_captioned = bisect_left(headings, time) < bisect_left(headings, later)
@@ -264,7 +265,7 @@ class PramOverview(Overview):
         self.latest_facts: Record = {}
         """After the last record, those that the last step is drawn with."""
         self.branches: list[tuple[int, str]] = []
-        """Like `sections`: where each branch of a fork begins, as a path such as `0/0.1`."""
+        """Like `sections`: where each branch of a fork begins, as in `branch 0/branch 0.1`."""
 
     def add(self, record: Record) -> None:
         """Take in the next record."""
@@ -277,7 +278,8 @@ class PramOverview(Overview):
         self._mark_texts.update(dict.fromkeys(marks))
         if record["type"] == "step":
             path = record.get("branch", ())
-            branch = "/".join(".".join(map(str, path[: n + 1])) for n in range(len(path)))
+            numbers = (".".join(map(str, path[: n + 1])) for n in range(len(path)))
+            branch = "/".join(f"branch {number}" for number in numbers)
             if branch != (self.branches[-1][1] if self.branches else ""):
                 self.branches.append((record["step"], branch))
         is_write = record["type"] == "step" and record["kind"] == "write"

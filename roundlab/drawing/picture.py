@@ -116,6 +116,7 @@ def arrows(
     across, necks = along[:, ::-1] * (-1, 1) * head * 0.42, tips - along * head
     shafts = np.stack([tails, necks + along * head * 0.2], axis=1)
     heads = np.stack([tips, necks + across, necks - across], axis=1)
+    dash = [length * max(1, 1.6 / width) for length in dash]  # Or thin dashes would be dots.
     return Lines(shafts, colour, width, dash), Polygons(heads, colour)
 
 

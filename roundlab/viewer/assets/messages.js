@@ -10,7 +10,11 @@ export function drawMessages(context, picture, space, progress) {
   const { radius, run, scene } = picture;
   const users = new Map();
   for (const { link } of run.messages) users.set(link, users.has(link));
+  // A forgery stands in for the message that it replaces.
+  const arcOf = ({ from, to }) => `${from} ${to}`;
+  const added = new Set(run.messages.filter(({ extra, lost }) => extra && !lost).map(arcOf));
   const markers = run.messages
+    .filter((message) => !(message.lost && added.has(arcOf(message))))
     .map((message) => placeMessage(picture, message, users.get(message.link)))
     .filter(({ x, y }) => picture.visible(x, y));
   const own = ({ message }) => message.from === scene.selected || message.to === scene.selected;

@@ -160,8 +160,7 @@ export class Player {
       byId(id).disabled = run.time <= this.first;
     for (const id of ["next", "next-phase", "next-stop"])
       byId(id).disabled = run.time >= this.final;
-    byId("section").textContent = run.sectionAt(run.time).join(" › ");
-    byId("caption").textContent = byId("caption").title = run.captionAt(run.time);
+    this.showCaption();
     revealPresent(byId("panel"));
     fill(byId("phase"), pathOf(run, run.phaseAt(run.time)));
     const total = (name, i) => {
@@ -179,6 +178,16 @@ export class Player {
     fill(byId("totals"), scene.totalNames.map(total));
     this.updateLink();
     document.body.dataset.time = run.time;
+  }
+
+  /** A caption that is too long for its line takes the section's line too. */
+  showCaption() {
+    const { run } = this;
+    const [story, caption] = [byId("story"), byId("caption")];
+    byId("section").textContent = run.sectionAt(run.time).join(" › ");
+    caption.textContent = caption.title = run.captionAt(run.time);
+    story.classList.remove("long");
+    if (!story.hidden && caption.scrollWidth > caption.clientWidth) story.classList.add("long");
   }
 
   repaint() {

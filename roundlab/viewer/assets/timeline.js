@@ -13,8 +13,9 @@ export class Timeline {
     const depth = run.paths.reduce((most, path) => Math.max(most, path.length), 0);
     const { sections, branches = [] } = run.index;
     this.lanes = this.sectionLanes(sections.length ? sections : branches);
-    for (let level = 0; level < depth && this.lanes.length < MOST_LANES; level++)
-      this.lanes.push(this.stretches(level));
+    // Sections say more than phases, and leave them one lane.
+    const phaseLanes = Math.min(depth, this.lanes.length ? 1 : MOST_LANES);
+    for (let level = 0; level < phaseLanes; level++) this.lanes.push(this.stretches(level));
     this.floor = this.lanes.length * LANE + BARS;
     // Time t takes up the axis from t to t + 1.
     this.start = 0;
