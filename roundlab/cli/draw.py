@@ -31,7 +31,7 @@ def command(
     columns: Annotated[
         int | None, typer.Option(metavar="N", help="How many rounds stand side by side.")
     ] = None,
-    seconds: Annotated[float, typer.Option(metavar="S", help="For each frame of a .gif.")] = 0.8,
+    seconds: Annotated[float, typer.Option(metavar="S", help="For each frame of a .gif.")] = 0.6,
     colour: Annotated[
         str | None,
         _option(

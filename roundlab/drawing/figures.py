@@ -6,7 +6,6 @@ import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 from warnings import warn as python_warning
 
@@ -35,7 +34,7 @@ def draw(
     colour: str | None = None,
     messages: bool = True,
     columns: int | None = None,
-    seconds: float = 0.8,
+    seconds: float = 0.6,
     space_time: bool = False,
     nodes: Names = None,
     arrays: Names = None,
@@ -62,7 +61,7 @@ def draw(
     columns
         How many rounds stand side by side.
     seconds
-        How long an animation shows each frame. Frames under one caption share this time.
+        How long an animation shows each frame. One with a new caption stays three times as long.
     space_time
         Draw nodes against rounds, with an arrow for each message.
     nodes
@@ -182,12 +181,17 @@ class FigureRequest:
                 for name in ([text] if text in overview.columns else text.split(","))
             ]
             return list(memory_panels(source, overview, moments, width=width, arrays=arrays))
-        # The figure of the end is about the answer, and the last messages would only clutter it.
-        messages = self.messages and (self.rounds is not None or self._is_animation)
+        messages = self.messages and self._messages_help(overview, moments)
         panels = network_panels(
             source, overview, moments, width=width, colour=self.colour, messages=messages
         )
         return list(panels)
+
+    def _messages_help(self, overview: Overview, rounds: Sequence[int]) -> bool:
+        """They only clutter the figure of the answer, and an animation that leaves rounds out."""
+        if not self._is_animation:
+            return self.rounds is not None
+        return {round for round in overview.times if rounds[0] <= round <= rounds[-1]} <= {*rounds}
 
     def _space_time(self, source: Trace, overview: NetworkOverview, rounds: range) -> Panel:
         from roundlab.drawing.space_time import space_time_panel
@@ -210,9 +214,10 @@ def _usual_columns(panels: int) -> int:
 
 
 def _durations(panels: Sequence[Panel], seconds: float) -> list[float]:
-    """Frames that lead to the next under the same caption pass quickly, and the last one stays."""
+    """A frame with a new caption stays long enough to be read, and the last one longer still."""
+    before = ["", *(panel.caption for panel in panels)]
     durations = [
-        seconds / 5 if panel.caption and panel.caption == following.caption else seconds
-        for panel, following in pairwise(panels)
+        3 * seconds if panel.caption not in ("", earlier) else seconds
+        for panel, earlier in zip(panels, before, strict=False)
     ]
-    return [*durations, 3 * seconds]
+    return [*durations[:-1], 5 * seconds]

@@ -95,11 +95,12 @@ class GraphLayout:
         scale = min((width - 2 * side) / (across or 1e-9), 0.72 * width / (up or 1e-9))
         scale = min(scale, _LONGEST_EDGE / typical)
         spacing = typical * scale
-        self.radius = float(np.clip(min(0.27 * spacing, 3 + spacing / 5.5), 0.5, _LARGEST_RADIUS))
+        fitting = min(0.27 * spacing, 3 + spacing / 5.5, max(0.36 * _nearness(points) * scale, 3))
+        self.radius = float(np.clip(fitting, 0.5, _LARGEST_RADIUS))
         self._line = float(np.clip(self.radius / 7, 0.3, 1.1))
-        self._arc_height = width / 4 if arcs else 0
+        longest_arc = np.sqrt(lengths.max(initial=0)) * width / 4 if arcs else 0
         width = max(across * scale + 2 * side, _NARROWEST * width)
-        self.width, self.height = width, up * scale + 2 * rim + self._arc_height
+        self.width, self.height = width, up * scale + 2 * rim + longest_arc
         left = (width - across * scale) / 2
         self.points = points * (scale, -scale) + (left, self.height - rim)
 
@@ -120,14 +121,14 @@ class GraphLayout:
         return picture
 
     def _paths(self, edges: Any) -> Any:
+        """Straight lines, or arcs. These rise with the root of their length, so short ones show."""
         ends = self.points[np.asarray(edges, np.int64).reshape(-1, 2)]
         if not self._arcs:
             return ends
-        # Half-ellipses. The square root keeps short edges visible beside long ones.
         left, right = ends[:, 0, :1], ends[:, 1, :1]
         angles = np.linspace(0, np.pi, 25 if len(ends) < 20_000 else 7)
         x = (left + right) / 2 + (right - left) / 2 * np.cos(angles)
-        rise = np.sqrt(np.abs(right - left) / self.width) * self._arc_height * np.sin(angles)
+        rise = np.sqrt(np.abs(right - left) * self.width) / 4 * np.sin(angles)  # Half-ellipses.
         return np.stack([x, ends[:, 0, 1:] - rise], axis=-1)
 
     def _draw_edges(self, picture: Picture, edges: Sequence[MarkedEdge]) -> None:
@@ -209,3 +210,12 @@ class GraphLayout:
             if side is not None or node in marks.tags:
                 y += away if side is None else side
                 picture.add(Text(x, y, text, _LABEL_SIZE, bold=bold, backed=True))
+
+
+def _nearness(points: Points) -> float:
+    """How far the nearest other node is in the crowded parts. Large graphs go unmeasured."""
+    if not 1 < len(points) <= 1000:
+        return np.inf
+    distances = np.linalg.norm(points[:, None] - points, axis=-1)
+    np.fill_diagonal(distances, np.inf)
+    return float(np.quantile(distances.min(axis=1), 0.25))

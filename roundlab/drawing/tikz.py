@@ -27,6 +27,7 @@ _FILE = r"""%% Compile this file by itself, or \input it after \usepackage{tikz}
   \begin{document}\noindent
 \fi
 \begin{tikzpicture}[x=1pt, y=-1pt, line join=round, every node/.style={inner sep=0.6pt}]
+\def\_{{\ttfamily\char95}}%% A real underscore, which can be found and copied, and not a rule.
 %(colours)s
 \useasboundingbox (0,0) rectangle (%(right).1f,%(bottom).1f);
 %(shapes)s
@@ -48,9 +49,10 @@ _SIGNS = {
 }  # fmt: skip
 _SPELLINGS = {
     **{sign: rf"\ensuremath{{\{name}}}" for sign, name in _SIGNS.items()},
-    **{sign: "\\" + sign for sign in "#%&_"},
+    **{sign: "\\" + sign for sign in "#%&_{}"},
+    "\\": r"\textbackslash{}",
     # The usual commands for these need fonts that a small installation lacks.
-    **{sign: rf"{{\ttfamily\char{ord(sign)}}}" for sign in '"^`\\{}~'},
+    **{sign: rf"{{\ttfamily\char{ord(sign)}}}" for sign in '"^`~'},
     "$": r"{\char36}", "<": r"\ensuremath{<}", ">": r"\ensuremath{>}", "−": r"\ensuremath{-}",
     "-": "-{}", "'": "'{}", "!": "!{}", "?": "?{}", ",": ",{}",  # No ligatures, as -- would make.
     "…": r"\ldots{}", "–": "--{}", "—": "---{}", "’": "'{}", "‘": "`{}", "“": "``{}", "”": "''{}",
