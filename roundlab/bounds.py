@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -61,25 +61,30 @@ _TOKEN = re.compile(rf"log\*(?!\*)|\*\*|{_NUMBER}|{_NAME}|\S")
 
 
 @dataclass(frozen=True)
-class _Term:
-    """A number, a name, or a function applied to terms."""
+class Expression:
+    """A number, a name, or an operator or function (``"+"``, ``"log"``) with its operands."""
 
-    head: float | str | Callable[..., float]
-    arguments: tuple[_Term, ...] = ()
+    head: float | str
+    operands: tuple[Expression, ...] = ()
 
-    def walk(self) -> Iterator[_Term]:
-        yield self
-        for argument in self.arguments:
-            yield from argument.walk()
+    @property
+    def names(self) -> set[str]:
+        """The names of the quantities in it."""
+        if not self.operands:
+            return {self.head} if isinstance(self.head, str) else set()
+        return {name for operand in self.operands for name in operand.names}
 
     def value(self, variables: Mapping[str, float]) -> float:
-        if not callable(self.head):
-            return variables.get(self.head, math.nan) if isinstance(self.head, str) else self.head
-        arguments = [argument.value(variables) for argument in self.arguments]
-        if any(map(math.isnan, arguments)):
+        """The value, or NaN where it is undefined or one of its names has no value."""
+        if not isinstance(self.head, str):
+            return self.head
+        if not self.operands:
+            return variables.get(self.head, math.nan)
+        values = [operand.value(variables) for operand in self.operands]
+        if any(map(math.isnan, values)):
             return math.nan
         try:
-            return float(self.head(*arguments))
+            return float((_OPERATORS.get(self.head) or _FUNCTIONS[self.head])(*values))
         except (ValueError, ArithmeticError):
             return math.nan
 
@@ -102,16 +107,12 @@ class Bound:
 
     def __init__(self, text: str, place: str = "--bound") -> None:
         self.text = " ".join(text.split())
-        self.notation, self._root = _Parser(self.text, place).parse()
-        self.names = {term.head for term in self._root.walk() if isinstance(term.head, str)}
+        self.notation, self.expression = _Parser(self.text, place).parse()
+        self.names = self.expression.names
 
     def value(self, variables: Mapping[str, float]) -> float:
         """The value, or NaN where it is undefined or one of its names has no value."""
-        return self._root.value(variables)
-
-    def parts(self, variables: Mapping[str, float]) -> tuple[float, ...]:
-        """The value of every subexpression, the whole first."""
-        return tuple(term.value(variables) for term in self._root.walk())
+        return self.expression.value(variables)
 
 
 class _Parser:
@@ -130,7 +131,7 @@ class _Parser:
         # Reversed, so that the next token is popped from the end.
         self._tokens = [_SPELLINGS.get(token, token) for token in _TOKEN.findall(plain)][::-1]
 
-    def parse(self) -> tuple[Notation, _Term]:
+    def parse(self) -> tuple[Notation, Expression]:
         if self._at_notation():
             notation = _NOTATIONS[self._tokens.pop()]
             term = self._atom()
@@ -152,59 +153,59 @@ class _Parser:
     def _take(self, *wanted: str) -> str:
         return self._tokens.pop() if self._next in wanted else ""
 
-    def _sum(self) -> _Term:
+    def _sum(self) -> Expression:
         term = self._product()
         while sign := self._take("+", "-"):
-            term = _Term(_OPERATORS[sign], (term, self._product()))
+            term = Expression(sign, (term, self._product()))
         return term
 
-    def _product(self) -> _Term:
+    def _product(self) -> Expression:
         term = self._factor()
         while (sign := self._take("*", "/")) or re.fullmatch(rf"{_NAME}|\(", self._next):
-            term = _Term(_OPERATORS[sign or "*"], (term, self._factor()))
+            term = Expression(sign or "*", (term, self._factor()))
         return term
 
-    def _factor(self) -> _Term:
+    def _factor(self) -> Expression:
         self._depth += 1
         if self._depth > _MOST_NESTING:
             raise self._error(f"it is nested more than {_MOST_NESTING} deep")
         if self._take("-"):
-            term = _Term(operator.neg, (self._factor(),))
+            term = Expression("*", (Expression(-1.0), self._factor()))
         else:
             term = self._atom()
             if self._take("^"):
-                term = _Term(math.pow, (term, self._factor()))
+                term = Expression("^", (term, self._factor()))
         self._depth -= 1
         return term
 
-    def _atom(self) -> _Term:
+    def _atom(self) -> Expression:
         if self._at_notation():
             raise self._error(f"{_NOTATIONS[self._next]}(…) must enclose the whole bound")
         if self._take("("):
             return self._closed(self._sum())
         if re.fullmatch(_NUMBER, self._next):
-            return _Term(float(self._tokens.pop()))
+            return Expression(float(self._tokens.pop()))
         if not re.fullmatch(_NAME, self._next):
             raise self._unexpected("a number, a name or '('")
         name = self._tokens.pop()
-        return self._call(name) if name in _FUNCTIONS else _Term(name)
+        return self._call(name) if name in _FUNCTIONS else Expression(name)
 
-    def _call(self, name: str) -> _Term:
+    def _call(self, name: str) -> Expression:
         """``log(n)``, ``log n`` or ``log^2 n``."""
         power = self._factor() if self._take("^") else None
         if self._take("("):
             arguments = [self._sum()]
             while self._take(","):
                 arguments.append(self._sum())
-            term = self._closed(_Term(_FUNCTIONS[name], tuple(arguments)))
+            term = self._closed(Expression(name, tuple(arguments)))
         else:
-            term = _Term(_FUNCTIONS[name], (self._factor(),))
+            term = Expression(name, (self._factor(),))
         several = name in ("min", "max")
-        if several != (len(term.arguments) > 1):
+        if several != (len(term.operands) > 1):
             raise self._error(f"{name} takes {'two or more values' if several else 'one value'}")
-        return _Term(math.pow, (term, power)) if power else term
+        return Expression("^", (term, power)) if power else term
 
-    def _closed(self, term: _Term) -> _Term:
+    def _closed(self, term: Expression) -> Expression:
         if not self._take(")"):
             raise self._unexpected("')'")
         return term

@@ -6,24 +6,24 @@ import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import asdict
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 from roundlab.catalog import ALGORITHMS
-from roundlab.cli.endings import FAULT, complain
+from roundlab.cli.endings import FAULT
 from roundlab.cli.options import (
     JsonFlag,
     LargestComponentFlag,
+    SkipLocalityFlag,
     algorithm_names,
     parse_params,
-    parse_value,
     with_flags,
 )
 from roundlab.inputs.options import ReadOptions
-from roundlab.text import printable
+from roundlab.text import parse_value, printable
 
-_WHAT, _VERDICT, _WORKERS = "What to run", "The verdict", "Storing and workers"
+_MAIN, _MORE, _WORKERS = "Main options", "More options", "Resuming and workers"
 
 
 def _flag(name: str, metavar: str | None, panel: str, help: str) -> Any:
@@ -31,28 +31,24 @@ def _flag(name: str, metavar: str | None, panel: str, help: str) -> Any:
 
 
 _Names = typer.Argument(
-    metavar="ALGORITHM... [INPUT]...",
-    help="Names from `roundlab list` or file.py:function, then any files to run them on.",
+    metavar="ALGORITHM... [FILE]...",
+    help="From `roundlab list`, or file.py:name.",
     autocompletion=algorithm_names,
 )
-_Family = _flag("--family", "NAME", _WHAT, "Families without a size: path,grid or ktree,k=2,3.")
-_Sizes = _flag("--n", "SIZES", _WHAT, "Sizes: 100,200,400, or 64..1024 or 2^6..2^10 to double.")
-_Seeds = _flag("--seeds", "N", _WHAT, "Runs on each input.")
-_Seed = _flag("--seed", "N", _WHAT, "The seed from which each run's own is derived.")
-_Param = _flag("--param", "NAME=A,B", _WHAT, "A keyword for your own function, and its values.")
-_Metric = _flag("--metric", "NAME", _VERDICT, "The cost. Default: rounds, steps or operations.")
-_Bound = _flag(
-    "--bound",
-    "EXPRESSION",
-    _VERDICT,
-    'In n, m, D, degree and the parameters: "sqrt(n) * log(n) + D". Default: the claimed one.',
-)
-_Against = _flag("--against", "NAME", _VERDICT, "What grows, if not n: m, D or a parameter.")
-_Out = _flag("--out", "FOLDER", _WORKERS, "Keep rows, plots and the page here, and resume from it.")
+_Family = _flag("--family", "NAME", _MAIN, "The inputs: path,grid. Default: the algorithm's own.")
+_Sizes = _flag("--n", "SIZES", _MAIN, "100,200,400, or 64..1024 to double.")
+_Metric = _flag("--metric", "NAME", _MAIN, "The cost. Default: rounds, steps or operations.")
+_Bound = _flag("--bound", "TEXT", _MAIN, '"sqrt(n) + D", "Omega(n)". Default: the claimed one.')
+_Statistic = _flag("--statistic", "NAME", _MAIN, "Judge the mean, max or median.")
+_Seeds = _flag("--seeds", "N", _MAIN, "Runs on each input.")
+_Param = _flag("--param", "NAME=A,B", _MAIN, "A keyword for your function, and its values.")
+_Out = _flag("--out", "FOLDER", _MAIN, "Keep rows and plots here, and resume from it.")
+_Jobs = _flag("--jobs", "N", _MAIN, "Worker processes.")
+_Timeout = _flag("--timeout", "SECONDS", _MAIN, "Stop a run that takes longer, and say where.")
+_Seed = _flag("--seed", "N", _MORE, "The seed from which each run's own is derived.")
+_Against = _flag("--against", "NAME", _MORE, "What grows, if not n: m, D or a parameter.")
 _Retry = _flag("--retry-failed", None, _WORKERS, "On resuming, make the failed runs again.")
 _Overwrite = _flag("--overwrite", None, _WORKERS, "Discard the sweep that the folder holds.")
-_Jobs = _flag("--jobs", "N", _WORKERS, "Worker processes.")
-_Timeout = _flag("--timeout", "SECONDS", _WORKERS, "Stop a run that takes longer.")
 _Scheduler = _flag("--scheduler", "ADDRESS", _WORKERS, "Run on this Dask cluster.")
 _Start = _flag("--start-method", "NAME", _WORKERS, "How workers start: fork, spawn or forkserver.")
 
@@ -63,19 +59,21 @@ def command(
     *,
     family: Annotated[list[str] | None, _Family] = None,
     sizes: Annotated[list[str] | None, _Sizes] = None,
-    seeds: Annotated[int, _Seeds] = 3,
-    seed: Annotated[int, _Seed] = 0,
-    param: Annotated[list[str] | None, _Param] = None,
     metric: Annotated[str | None, _Metric] = None,
     bound: Annotated[str | None, _Bound] = None,
-    against: Annotated[str | None, _Against] = None,
+    statistic: Annotated[str, _Statistic] = "mean",
+    seeds: Annotated[int, _Seeds] = 3,
+    param: Annotated[list[str] | None, _Param] = None,
     out: Annotated[str | None, _Out] = None,
-    retry_failed: Annotated[bool, _Retry] = False,
-    overwrite: Annotated[bool, _Overwrite] = False,
     jobs: Annotated[int, _Jobs] = 1,
     timeout: Annotated[float | None, _Timeout] = None,
+    seed: Annotated[int, _Seed] = 0,
+    against: Annotated[str | None, _Against] = None,
+    retry_failed: Annotated[bool, _Retry] = False,
+    overwrite: Annotated[bool, _Overwrite] = False,
     scheduler: Annotated[str | None, _Scheduler] = None,
     start_method: Annotated[str | None, _Start] = None,
+    skip_locality: SkipLocalityFlag = False,
     as_json: JsonFlag = False,
     largest_component: LargestComponentFlag = False,
     options: dict[str, str],
@@ -85,7 +83,7 @@ def command(
     """Measure a cost over growing inputs and judge it against a bound.
 
     Options of algorithms and machines take comma lists, and every combination is run. The exit
-    status is 1 if the bound is exceeded or a run failed.
+    status is 1 if the bound is broken or a run failed.
     """
     from roundlab.sweeps import sweep
 
@@ -103,7 +101,9 @@ def command(
                 params=_param_grid(param or ()),
                 metric=metric,
                 bound=bound,
+                statistic=cast(Any, statistic),  # `sweep` checks it.
                 against=against,
+                locality=not skip_locality,
                 out=out,
                 jobs=jobs,
                 scheduler=scheduler,
@@ -114,15 +114,15 @@ def command(
                 largest_component=largest_component,
                 reading=asdict(reading),
             )
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
         if out is not None:
             without = ", without --overwrite," * overwrite
-            complain(f"Interrupted. The same command{without} resumes from {out}.")
+            interrupt.add_note(f"Interrupted. The same command{without} resumes from {out}.")
         raise
     print(json.dumps(result.as_dict(), allow_nan=False) if as_json else result)
     if out is not None and not as_json:
         print(f"Wrote results.csv, plot.png, plot.svg and report.html in {printable(out)}")
-    if result.verdict == "exceeds" or result.failed:
+    if result.verdict in ("exceeds", "below") or result.failed:
         raise typer.Exit(FAULT)
 
 

@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
+import numbers
 import os
-import sys
-import time
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
-from roundlab import __version__
-from roundlab.bounds import Bound
 from roundlab.inputs.options import ReadOptions
-from roundlab.sweeps import shipping
-from roundlab.sweeps.judging.series import Question, require_names
+from roundlab.sweeps.judging.samples import Statistic
+from roundlab.sweeps.judging.series import Question
 from roundlab.sweeps.planning import grid
-from roundlab.sweeps.planning.plan import Named, Plan, Run
+from roundlab.sweeps.planning.inputs import Inputs
+from roundlab.sweeps.planning.plan import Named, Plan
+from roundlab.sweeps.progress import Progress, Workers
 from roundlab.sweeps.reporting.result import SweepResult, write_reports
-from roundlab.sweeps.running import cluster, pool
-from roundlab.sweeps.running.worker import Outcome, Task
-from roundlab.sweeps.storing import folder as store
-from roundlab.sweeps.storing.rows import flatten, write_csv
+from roundlab.sweeps.running import cluster
+from roundlab.sweeps.running.supervisor import require_start_method
+from roundlab.sweeps.storing.folder import locked
+from roundlab.sweeps.storing.reading import read
+from roundlab.text import listing
 from roundlab_core.errors import InputError
 
 Place = str | os.PathLike[str]
@@ -33,7 +31,7 @@ Place = str | os.PathLike[str]
 def sweep(
     algorithm: Named | Sequence[Named],
     *,
-    family: str | Iterable[str] = (),
+    family: grid.Family | Iterable[grid.Family] = (),
     n: int | str | Iterable[int] = (),
     inputs: Place | Iterable[Place] = (),
     seeds: int = 3,
@@ -42,7 +40,9 @@ def sweep(
     params: Mapping[str, Any] | None = None,
     metric: str | None = None,
     bound: str | None = None,
+    statistic: Statistic = "mean",
     against: str | None = None,
+    locality: bool = True,
     out: Place | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -56,62 +56,109 @@ def sweep(
 ) -> SweepResult:
     """Run algorithms over growing inputs, and judge a cost against a bound.
 
-    ``algorithm`` is a bundled name, ``file.py:function``, a function, or a list of them. Each runs
-    ``seeds`` times on every ``family`` at every size ``n``, and on every file in ``inputs``.
-    ``options`` are those of the algorithms and their machines, ``params`` the keywords of your own
-    function; a list in either is an axis of the grid. With ``out``, rows are stored in that folder
-    as they finish, and the same call resumes. ``reading`` holds keywords of ``read_graph``. The
-    others are the flags of ``roundlab sweep``; ``progress`` shows or hides the bar, which is
-    otherwise shown on a terminal.
+    Parameters
+    ----------
+    algorithm : str, function, Experiment, or a list of them
+        A text is a bundled name or ``"file.py:name"``.
+    family : str, function, or a list of them, optional
+        Families without a size, such as ``"grid"``, or ``family(n, seed)``. By default the
+        algorithm's own.
+    n : int, str or list of int
+        The sizes. ``"16..256"`` doubles from 16 to 256.
+    inputs : path or list of paths, optional
+        Files to run on, or single members of families.
+    seeds : int
+        The number of runs on each input.
+    seed : int
+        The seed from which each run's own is derived.
+    options : mapping, optional
+        Options of the algorithms and their machines. Each value of a list is run.
+    params : mapping, optional
+        Keywords for your own function. Each value of a list is run.
+    metric : str, optional
+        The cost or measure to judge. By default rounds, steps or operations.
+    bound : str, optional
+        Such as ``"sqrt(n) + D"`` or ``"Ω(n)"``. By default the algorithm's claim.
+    statistic : {"mean", "max", "median"}
+        What is judged of the runs on each input.
+    against : str, optional
+        What grows, if not n: ``"m"``, ``"D"`` or a parameter.
+    locality : bool
+        Whether to test your own protocol, once for each series, for nodes that share memory.
+    out : path, optional
+        A folder in which rows are stored as they finish. The same call then resumes.
+    jobs : int
+        The number of worker processes.
+    scheduler : str, optional
+        The address of a Dask cluster to run on.
+    timeout : float, optional
+        The seconds in which each run must read its input, run and be checked.
+    start_method : {"fork", "spawn", "forkserver"}, optional
+        How worker processes start.
+    retry_failed : bool
+        Whether resuming makes the failed runs again.
+    overwrite : bool
+        Whether to discard the sweep that ``out`` holds.
+    largest_component : bool
+        Whether to keep only each graph's largest component.
+    reading : mapping, optional
+        Keywords of `read_graph`.
+    progress : bool, optional
+        Whether to show a progress bar. By default it is shown on a terminal.
 
-    Bad input raises InputError. A run that fails becomes a row whose ``status`` says how.
+    Returns
+    -------
+    SweepResult
+        A list with one row for each run. A run that fails is a row whose ``status`` says how.
+
+    Raises
+    ------
+    InputError
+        For bad input, a mistake in an experiment, or a folder that holds another sweep.
+
+    Examples
+    --------
+    >>> import roundlab
+    >>> rows = roundlab.sweep("bfs", family="path", n="16..256", seeds=1, bound="D")
+    >>> [row["rounds"] for row in rows]
+    [16, 32, 64, 128, 256]
+    >>> rows.verdict
+    'consistent'
     """
-    question = _question(metric, bound, against)
+    question = Question.of(metric, bound, against, statistic)
     jobs = grid.whole_number(jobs, "--jobs")
-    if timeout is not None and not timeout > 0:
+    if timeout is not None and not (isinstance(timeout, numbers.Real) and float(timeout) > 0):
         raise InputError(f"--timeout must be a positive number of seconds, not {timeout}")
     if scheduler is not None and (jobs > 1 or start_method):
         raise InputError("--jobs and --start-method are for this machine; not with --scheduler")
-    method = pool.start_method_for(start_method)
+    require_start_method(start_method)
     if out == "":
         raise InputError("--out is empty; the current folder is written as .")
-    paths = grid.parse_inputs(inputs)
-    seeds = grid.whole_number(seeds, "--seeds")
-    families, sizes = grid.parse_families(family), grid.parse_sizes(n)
-    read_options = ReadOptions(**reading or {})
-    plan = Plan(families, sizes, paths, seeds, int(seed), read_options, largest_component)
-    plan.add(grid.as_list(algorithm), options or {}, params or {})
-    for run in {run.record["algorithm"]: run for run in plan.runs}.values():
-        shipping.pack(run.request)  # Refuses what cannot be sent, before a folder is made.
-    claims = {k: {"machine": a.machine, "bounds": {**a.bounds}} for k, a in plan.algorithms.items()}
-    header = store.make_header(plan.identity, claims, len(plan.runs))
-
+    asked = Inputs(
+        grid.parse_families(family),
+        grid.parse_sizes(n),
+        grid.parse_inputs(inputs),
+        _read_options(grid.by_name(reading, "reading")),
+        largest_component,
+    )
+    plan = Plan(
+        grid.as_list(algorithm),
+        asked,
+        grid.by_name(options, "options"),
+        grid.by_name(params, "params"),
+        seeds=grid.whole_number(seeds, "--seeds"),
+        seed=int(seed),
+    )
     with ExitStack() as stack:
-        execute = partial(pool.run_here, jobs=jobs, start_method=method)
-        if scheduler is not None:
-            client = stack.enter_context(cluster.connect(scheduler))
-            execute = partial(cluster.run_on_cluster, plan=plan, client=client)
-        stored = None
-        if out is not None:
-            opening = store.opened(
-                Path(out), header, retry_failed=retry_failed, overwrite=overwrite
-            )
-            stored = stack.enter_context(opening)
-        records = stored.records if stored else []
-        log = stack.enter_context(closing(pool.Log(stored.folder / store.LOG if stored else None)))
-        runs = _remaining(plan, records, in_parallel=jobs > 1 or scheduler is not None)
-        with closing(_Keeper(stored, log, question)) as keep:
-            if runs:
-                _mention_other_version(stored)
-                tasks = (Task(run.record["run"], shipping.pack(run.request)) for run in runs)
-                _gather(execute(tasks, timeout=timeout, log=log), plan, records, keep, progress)
-        if all(record["status"] == "refused" for record in records):
-            if stored:
-                stored.clear()
-            raise InputError(min(records, key=lambda record: record["run"])["error"])
-        result = SweepResult(header, records, question)
-        if stored:
-            write_reports(result, stored.folder)
+        client = None if scheduler is None else stack.enter_context(cluster.connect(scheduler))
+        folder = None if out is None else stack.enter_context(locked(Path(out)))
+        if folder and overwrite:
+            folder.clear()
+        so_far = Progress(plan, folder, locality=locality, retry_failed=retry_failed)
+        so_far.complete(Workers(jobs, start_method, client, timeout), question, show=progress)
+        result = SweepResult(so_far.header, so_far.records, question)
+        if folder:
+            write_reports(result, folder.path)
         return result
 
 
@@ -120,81 +167,32 @@ def load_sweep(
     *,
     metric: str | None = None,
     bound: str | None = None,
+    statistic: Statistic = "mean",
     against: str | None = None,
 ) -> SweepResult:
-    """Read a sweep's folder, finished or not, and judge its rows. Nothing is run or written."""
-    return SweepResult(*store.read(Path(folder)), _question(metric, bound, against))
+    """Read a sweep's folder, finished or not, and judge its rows. Nothing is run or written.
 
+    Parameters
+    ----------
+    folder : path
+        What was given to `sweep` as ``out``.
+    metric, bound, statistic, against
+        What to judge, as for `sweep`.
 
-def _question(metric: str | None, bound: str | None, against: str | None) -> Question:
-    if bound is not None and not isinstance(bound, str | int | float):
-        raise InputError('the bound is an expression in a string, such as "sqrt(n) + D"')
-    return Question(metric, None if bound is None else Bound(str(bound)), against)
+    Returns
+    -------
+    SweepResult
 
-
-def _remaining(plan: Plan, records: Sequence[store.Record], *, in_parallel: bool) -> list[Run]:
-    """Small runs first, so that a mistake shows early.
-
-    In parallel the rest go largest first, so that no worker is left alone with a long one.
+    Raises
+    ------
+    InputError
+        If the folder is damaged, or its rows lack a number that is asked for.
     """
-    done = {record["run"] for record in records}
-    runs = sorted((r for r in plan.runs if r.record["run"] not in done), key=lambda r: r.size)
-    return runs[:1] + runs[:0:-1] if in_parallel else runs
+    return SweepResult(*read(Path(folder)), Question.of(metric, bound, against, statistic))
 
 
-def _mention_other_version(stored: store.Store | None) -> None:
-    if stored and stored.header["roundlab"] != __version__:
-        print(
-            f"This sweep was begun by roundlab {stored.header['roundlab']!r}, and {__version__} "
-            "may count differently; --overwrite starts it afresh.",
-            file=sys.stderr,
-        )
-
-
-class _Keeper:
-    """What happens to a row as soon as it exists."""
-
-    def __init__(self, stored: store.Store | None, log: pool.Log, question: Question) -> None:
-        self._stored, self._log = stored, log
-        # The metric is not checked this early: a counter may be absent from a small run.
-        self._question = Question(None, question.bound, question.against)
-        self._checked: set[str] = set()
-        self._csv_due = 0.0
-
-    def __call__(self, record: store.Record) -> None:
-        ending = ": ".join(filter(None, (record["status"], record["error"])))
-        self._log.note(record["run"], f"{record['algorithm']} on {record['input']}: {ending}")
-        if self._stored:
-            self._stored.append(record)
-            if (started := time.monotonic()) >= self._csv_due:
-                self._write_csv()  # The whole file, so it may take a twentieth of the time.
-                self._csv_due = started + 20 * (time.monotonic() - started)
-        if record["status"] == "ok" and record["algorithm"] not in self._checked:
-            self._checked.add(record["algorithm"])
-            require_names([record], self._question)
-
-    def close(self) -> None:
-        self._write_csv()
-
-    def _write_csv(self) -> None:
-        if self._stored:
-            write_csv(flatten(self._stored.records), self._stored.folder / "results.csv")
-
-
-def _gather(
-    outcomes: Generator[tuple[int, Outcome]],
-    plan: Plan,
-    records: list[store.Record],
-    keep: Callable[[store.Record], None],
-    progress: bool | None,
-) -> None:
-    failed = sum(record["status"] != "ok" for record in records)
-    hidden = None if progress is None else not progress
-    bar = tqdm(total=len(plan.runs), initial=len(records), unit="run", leave=False, disable=hidden)
-    with bar, closing(outcomes):
-        for number, outcome in outcomes:
-            records.append(store.make_record(plan.runs[number].record, outcome))
-            keep(records[-1])
-            failed += outcome["status"] != "ok"
-            bar.set_postfix_str(f"{failed} failed" if failed else "", refresh=False)
-            bar.update()
+def _read_options(given: Mapping[str, Any]) -> ReadOptions:
+    known = [field.name for field in fields(ReadOptions)]
+    if unknown := [name for name in given if name not in known]:
+        raise InputError(f"reading has no {listing(unknown)}; it takes {listing(known, 99)}")
+    return ReadOptions(**given)

@@ -1,1 +1,1 @@
-"""The user's own source files: finding a function in one, and naming it by its content."""
+"""The user's own code: loading a file with its helpers, and taking a snapshot of it all."""

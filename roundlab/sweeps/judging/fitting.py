@@ -1,207 +1,260 @@
-"""Curves fitted to noisy means, in logarithms: slopes, growth classes and their errors."""
+"""Which order of growth do noisy measurements have? A Bayesian comparison of curves.
+
+A curve is a sum of one to three terms, each of another order. Every such sum is fitted by least
+squares under every account of the noise in `_NOISES`. The marginal likelihood of a fit, times its
+prior, is its weight; an order's probability is the weight of the curves that it leads.
+
+Priors are written as prices, in the unit of χ²: a price of 2 makes a curve e times less likely.
+All of it is relative to the values, so a constant factor in them changes nothing.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
-Vector = NDArray[np.float64]
+from roundlab.sweeps.judging.orders import CONSTANT, Order, Vector
+from roundlab.sweeps.judging.samples import Sample
 
-_LEAST_ERROR = 0.005
-"""No mean is trusted further than this: exact counts still round and jump."""
-_POOLING = 8
-"""How many runs' worth of weight the spread of all sizes has in the spread of one."""
-_SECOND_TERM_PRICE = 6.0
-"""The misfit that a lower-order term must remove before a growth class may use it."""
-_STEPS = np.linspace(0, 1, 200)
+_USUAL_ORDERS: dict[int, list[tuple[float, ...]]] = {
+    0: [(0, 0), (0, 1), (0, 2), (1 / 2, 0), (1, 0), (1, 1), (2, 0)],
+    2: [(0, 3), (1 / 2, 1), (1, 2), (3 / 2, 0), (2, 1), (3, 0)],
+    4: [(1 / 4, 0), (1 / 3, 0), (1 / 2, 2), (2 / 3, 0), (3 / 4, 0), (1, -1), (3 / 2, 1), (4, 0)],
+    5: [(-1, 0), (-1 / 2, 0), (0, -1), (0, 0, 1), (1, 0, 1)],
+    7: [(0, 1 / 2), (0, 1, -1), (0, 1, 1), (0, 3 / 2), (0, 4), (1 / 3, 1), (1 / 2, -1), (1 / 2, 3)],
+    8: [
+        (2 / 3, 1),
+        (1, 3),
+        (5 / 4, 0),
+        (4 / 3, 0),
+        (5 / 3, 0),
+        (2, -1),
+        (2, 2),
+        (5 / 2, 0),
+        (3, 1),
+    ],
+}
+"""By price, the exponents of n, log n and log log n. Rare orders need more evidence."""
+_FITTED_PRICE = 12
+"""The price of a power or an exponential whose exponent is taken from the measurements."""
+_COMMON = 2
+"""A third term must have at most this price, which keeps the curves to a few thousand."""
+_NEGATIVE_PRICE = 2
+_USUAL_RATIO, _RATIO_PRICE = 30, 2
+"""Each factor e by which a term's coefficient passes this multiple of the leader's has a price."""
+_SHARE_SPREAD = 3
+"""The prior's standard deviation of a term's share of the value, where its share is largest."""
+_LEAST_LEAD = 0.1
+"""A leading term that gives less than this share of the last value is fitting the noise."""
+_MOST_REMOVED = 0.5
+"""The share of the last value's positive terms that negative terms may take away."""
+_EXACT = 1e-5
+
+
+class _Noise(NamedTuple):
+    """An account of why the values miss their curve, beside the spread between seeds."""
+
+    price: float
+    drift: float
+    """A relative error that is partly shared by neighbouring sizes, and larger at small ones."""
+    jitter: float = 0
+    """A relative error of each size's own, as a sawtooth has."""
+    rounded: bool = False
+    """Whether the values were rounded to multiples of the sample's step, as a staircase is."""
+    unsettled: float = 0
+    """The share of the sizes, from the smallest, at which the cost follows some other law."""
+
+
+_NOISES = (
+    *(_Noise(0, drift) for drift in (_EXACT, 0.003, 0.01, 0.03, 0.1, 0.3)),
+    *(_Noise(0, _EXACT, jitter=jitter) for jitter in (0.02, 0.05, 0.12, 0.3)),
+    *(_Noise(0, drift, rounded=True) for drift in (_EXACT, 0.01)),
+    *(_Noise(6, drift, unsettled=share) for drift in (0.01, 0.05) for share in (0.25, 0.4, 0.6)),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A shape that a curve may contain."""
+
+    order: Order
+    values: Vector
+    price: float
+    slack: Order = CONSTANT
+    """By how much its order may be off, where an exponent was fitted."""
 
 
 @dataclass(frozen=True)
-class Means:
-    """The mean of positive values at each size, in order of size, with its relative error."""
+class Curve:
+    """The best of the curves that one term leads."""
 
-    x: Vector
-    log: Vector
-    variance: Vector
-    """Of ``log``, as the spread between seeds shows it."""
-    repeats: int
-    """The degrees of freedom of that spread."""
-
-    @classmethod
-    def of(cls, x: Sequence[float], groups: Sequence[Sequence[float]]) -> Means:
-        counts = np.array([len(group) for group in groups])
-        means = np.array([np.mean(group) for group in groups])
-        squares = np.array([np.var(np.divide(g, np.mean(g))) * len(g) for g in groups])
-        repeats = int((counts - 1).sum())
-        pooled = squares.sum() / max(repeats, 1)
-        spread = (squares + _POOLING * pooled) / (counts - 1 + _POOLING)
-        return cls(np.array(x, dtype=float), np.log(means), spread / counts, repeats)
-
-    @cached_property
-    def weights(self) -> Vector:
-        return 1 / (self.variance + _LEAST_ERROR**2)
+    probability: float
+    """That of all those curves together."""
+    terms: tuple[Term, ...]
+    coefficients: tuple[float, ...]
 
     @property
-    def n(self) -> Vector:
-        """The sizes, scaled up where needed so that their logarithms are at least 1."""
-        return self.x * max(1.0, 2 / float(self.x[0]))
+    def leader(self) -> Term:
+        """The term of the highest order."""
+        return self.terms[0]
 
-    @property
-    def top(self) -> slice:
-        """The larger half of the sizes, and at least three different ones."""
-        sizes = np.unique(self.x)
-        least = sizes[max(0, min(len(sizes) // 2, len(sizes) - 3))]
-        return slice(int(np.searchsorted(self.x, least)), len(self.x))
+    def at(self, sizes: Vector) -> Vector:
+        """Its values at any sizes, if its terms are the usual ones."""
+        shapes = np.array([term.order.at(sizes) for term in self.terms])
+        return np.asarray(self.coefficients @ shapes)
 
-    def misfit(self, curves: Vector) -> float:
-        """The least weighted sum of squares of any curve (a row of logarithms), freely scaled."""
-        gaps = self.log - np.atleast_2d(curves)
-        gaps -= (gaps @ self.weights / self.weights.sum())[:, None]
-        return float((gaps**2 @ self.weights).min(initial=math.inf))
-
-    def slope_weights(self, part: slice, against: Vector | None = None) -> Vector:
-        """The vector whose product with a curve is its slope over some sizes, against log x."""
-        x = (np.log(self.x) if against is None else against)[part]
-        centred = x - np.average(x, weights=self.weights[part])
-        weighted = centred * self.weights[part]
-        result = np.zeros(len(self.x))
-        result[part] = weighted / (weighted @ centred or math.inf)
-        return result
-
-    def line(self, against: Vector) -> Vector:
-        """The best curve whose logarithm is a multiple of ``against``."""
-        return against * float(self.slope_weights(slice(None), against) @ self.log)
-
-    def noise(self, misfit: float, fitted: float | None = None) -> Noise:
-        """The noise, taking what the best curve leaves unexplained as noise too.
-
-        ``fitted`` counts the curve's parameters: two, and some for choosing its shape, more where
-        no second seed shows the spread.
-        """
-        spare = len(self.x) - (fitted or (2.5 if self.repeats else 3))
-        scale = max(1.0, misfit / spare)
-        # Satterthwaite's rule, for a variance that is part spread and part misfit.
-        share = float(np.mean(self.variance * self.weights)) / scale
-        freedom = 1 / (share**2 / max(self.repeats, 1) + (1 - share) ** 2 / spare)
-        return Noise(scale, float(stdtrit(freedom, 0.975)))
-
-    def slope(self, part: slice, noise: Noise) -> Slope:
-        weights = self.slope_weights(part)
-        value = float(weights @ self.log)
-        margin = noise.quantile * math.sqrt(noise.scale * (weights**2 / self.weights).sum())
-        sizes = self.x[part]
-        return Slope(value, value - margin, value + margin, float(sizes[0]), float(sizes[-1]))
+    def formula(self, variable: str) -> str:
+        """The curve as text, such as ``n log n + 20 n``."""
+        text = ""
+        for coefficient, term in zip(self.coefficients, self.terms, strict=True):
+            amount = float(f"{abs(coefficient):.3g}")
+            factor, shape = (
+                f"{amount:,.0f}" if 100 <= amount < 1e9 else f"{amount:g}",
+                term.order.name(variable),
+            )
+            if shape == "1" or shape.startswith("1 /"):
+                shape = factor + shape[1:]
+            elif factor != "1":
+                shape = f"{factor}{' · ' if shape[0].isdigit() else ' '}{shape}"
+            text += f" {'−' if coefficient < 0 else '+'} {shape}"
+        return text.removeprefix(" + ")
 
 
-class Noise(NamedTuple):
-    scale: float
-    """By how much the variances must be multiplied to explain the scatter."""
-    quantile: float
-    """Student's t for a 95% interval."""
-
-    @property
-    def clear_gap(self) -> float:
-        """The difference in misfit that chance gives a wrong curve in 2.5% of trials at most."""
-        return self.scale * self.quantile**2
-
-
-class Slope(NamedTuple):
-    """A slope on log-log axes with its 95% interval, and the sizes it was taken over."""
-
-    value: float
-    low: float
-    high: float
-    smallest: float
-    largest: float
-
-
-class GrowthClass(NamedTuple):
-    name: str
-    error: float
-    """The typical relative distance of the means from the fitted curve."""
-    plausible: bool
-    """Whether it fits about as well as the best."""
+@np.errstate(all="ignore")
+def usual_terms(sample: Sample) -> list[Term]:
+    """The orders that costs tend to have, and the power and exponential that suit the sample."""
+    terms = []
+    for price, exponents in _USUAL_ORDERS.items():
+        orders = [Order(0, *each) for each in exponents]
+        terms += [Term(order, order.at(sample.sizes), price) for order in orders]
+    upper_half = sample.part(slice(int(np.searchsorted(sample.sizes, _middle(sample))), None))
+    logs = np.log(sample.magnitudes[-len(upper_half.sizes) :])
+    power = round(float(np.polyfit(np.log(upper_half.sizes), logs, 1)[0]), 3)
+    rate = float(np.polyfit(upper_half.sizes, logs, 1)[0])
+    fitted = [(Order(power=power), Order(power=0.02)), (Order(rate), Order(abs(rate) / 50))]
+    for order, slack in fitted:
+        values = order.at(sample.sizes)
+        # Over a short stretch anything looks exponential, so it must have grown a great deal.
+        is_steep = not order.rate or rate * (sample.sizes[-1] - sample.sizes[0]) > 4
+        is_new = order.rate or all(abs(power - term.order.power) > 0.002 for term in terms)
+        if is_steep and is_new and 1e-150 < values.min() <= values.max() < 1e150:
+            terms.append(Term(order, values, _FITTED_PRICE, slack))
+    return terms
 
 
-def with_lower_term(leading: Vector, lower: Vector, most_removed: float) -> Vector:
-    """Logarithms of the curves leading + c·lower, one row for each c of a fine grid.
-
-    c goes from removing the given share of the leading term, where it removes most, to making
-    the lower term a hundred times the leading one at every size.
-    """
-    relative = lower / leading
-    relative = relative / relative.max()
-    most = math.log1p(100 / max(float(relative.min()), 1e-12))
-    removing = np.expm1((_STEPS if most_removed else _STEPS[:1]) * math.log1p(-most_removed))
-    amounts = np.concatenate([removing, np.expm1(_STEPS**2 * most)])
-    return np.asarray(np.log(leading) + np.log1p(amounts[:, None] * relative))
+def _middle(sample: Sample) -> float:
+    """The least of the larger half of the sizes."""
+    sizes = np.unique(sample.sizes)
+    return float(sizes[(len(sizes) - 1) // 2])
 
 
-def exponent(means: Means) -> Slope:
-    """The slope over all sizes or, where the means clearly bend, over the larger half."""
-    x = np.log(means.x)
-    straight = means.misfit(means.line(x))
-    if len(np.unique(x)) > 3:
-        centred = x - x.mean()
-        parabola = np.polyfit(centred, means.log, 2, w=np.sqrt(means.weights))
-        bent = means.misfit(np.polyval(parabola, centred))
-        if straight - bent > means.noise(bent, fitted=3).clear_gap:
-            top = means.top
-            means = Means(means.x[top], means.log[top], means.variance[top], means.repeats)
-            straight = means.misfit(means.line(x[top]))
-    return means.slope(slice(None), means.noise(straight, fitted=2))
+@np.errstate(all="ignore")
+def fit(sample: Sample, terms: Sequence[Term]) -> list[Curve]:
+    """For each term that can lead a curve, the best such curve. The most probable come first."""
+    terms = sorted(terms, key=lambda term: term.order, reverse=True)
+    # As shares of the values, and scaled to a largest share of 1.
+    shares = np.array([term.values for term in terms]) / sample.magnitudes
+    scales = shares.max(axis=1)
+    shares /= scales[:, None]
+    prices = np.array([term.price for term in terms])
+    table = np.vstack([shares, sample.values / sample.magnitudes]).T
+    noises = list(_covariances(sample))
+    whitened = np.array([np.linalg.solve(root, table) for _, root in noises])
+    products = whitened.transpose(0, 2, 1) @ whitened
+    noise_scores = [noise.price + 2 * np.log(root.diagonal()).sum() for noise, root in noises]
+    is_exact = np.array([noise == _Noise(0, _EXACT) for noise, _ in noises])
+    is_exact &= sample.errors.max() < _EXACT
 
-
-_CLASSES: Mapping[str, Callable[[Vector], Vector]] = {
-    "1": np.ones_like,
-    "log {}": np.log2,
-    "log² {}": lambda n: np.log2(n) ** 2,
-    "log³ {}": lambda n: np.log2(n) ** 3,
-    "√{}": np.sqrt,
-    "√{0} log {0}": lambda n: np.sqrt(n) * np.log2(n),
-    "{}": lambda n: n,
-    "{0} log {0}": lambda n: n * np.log2(n),
-    "{0} log² {0}": lambda n: n * np.log2(n) ** 2,
-    "{0}√{0}": lambda n: n**1.5,
-    "{}²": lambda n: n**2,
-    "{0}² log {0}": lambda n: n**2 * np.log2(n),
-    "{}³": lambda n: n**3,
-}
-
-
-def growth_classes(means: Means, variable: str = "n") -> list[GrowthClass]:
-    """The three usual classes that fit best, each alone or with one lower-order term."""
-    n = means.n
-    fits = []
-    for name, function in _CLASSES.items():
-        leading = function(n)
-        alone = means.misfit(np.log(leading))
-        helped = min(map(means.misfit, _led_by(leading, n)), default=math.inf)
-        fits.append((name.format(variable), alone, helped))
-    noise = means.noise(min(min(alone, helped) for _, alone, helped in fits))
-    price = _SECOND_TERM_PRICE * noise.scale
-    ranked = sorted(
-        (alone, alone, name) if alone <= helped + price else (helped + price, helped, name)
-        for name, alone, helped in fits
-    )
-    total = float(means.weights.sum())
-    return [
-        GrowthClass(name, math.sqrt(misfit / total), score - ranked[0][0] <= noise.clear_gap)
-        for score, misfit, name in ranked[:3]
+    weights = np.full(len(terms), -np.inf)
+    best: dict[int, tuple[float, NDArray[np.intp], Vector]] = {}
+    for sums in _sums(tuple(prices <= _COMMON)):
+        if sums.shape[1] > len(np.unique(sample.sizes)) - 2:
+            break
+        coefficients, scores = _least_squares(products, sums)
+        scores += np.array(noise_scores)[:, None] + prices[sums].sum(axis=1)
+        scores += _NEGATIVE_PRICE * (coefficients < 0).sum(axis=2)
+        plain = np.abs(coefficients) / scales[sums]
+        ratio = plain.max(axis=2) / plain[..., 0]
+        scores += _RATIO_PRICE * np.maximum(np.log(ratio / _USUAL_RATIO), 0)
+        at_end = coefficients * shares[sums, -1]
+        added, removed = np.maximum(at_end, 0).sum(axis=2), np.maximum(-at_end, 0).sum(axis=2)
+        # Where the fit is exact, even a faint leading term is no accident.
+        least_lead = np.where(is_exact, 100 * _EXACT, _LEAST_LEAD)[:, None]
+        sound = (at_end[..., 0] > least_lead * added) & (removed <= _MOST_REMOVED * added)
+        scores = np.where(sound & np.isfinite(scores), scores, np.inf)
+        np.logaddexp.at(weights, sums[:, 0], np.logaddexp.reduce(-scores / 2, axis=0))
+        least, noise_of = scores.min(axis=0), scores.argmin(axis=0)
+        order = np.argsort(least, kind="stable")
+        for leader, first in zip(*np.unique(sums[order, 0], return_index=True), strict=True):
+            row = order[first]
+            if least[row] < best.get(leader, (np.inf,))[0]:
+                best[leader] = least[row], sums[row], coefficients[noise_of[row], row]
+    probabilities = np.exp(weights - np.logaddexp.reduce(weights))
+    curves = [
+        Curve(
+            float(probabilities[leader]), tuple(terms[i] for i in row), (*(amounts / scales[row]),)
+        )
+        for leader, (_, row, amounts) in best.items()
     ]
+    return sorted(curves, key=lambda curve: -curve.probability)
 
 
-def _led_by(leading: Vector, n: Vector) -> Iterable[Vector]:
-    """Two-term curves in which the leading term is the greater from the middle size on."""
-    middle = len(n) // 2
-    for lower in (np.ones_like(n), np.sqrt(n), n):
-        if (lower / leading)[-1] < 0.9 * (lower / leading)[0]:
-            curves = with_lower_term(leading, lower, most_removed=0.75)
-            yield curves[curves[:, middle] <= math.log(2 * leading[middle])]
+@functools.lru_cache(maxsize=64)
+def _sums(is_common: tuple[bool, ...]) -> list[NDArray[np.intp]]:
+    """The sums of one, two and three terms, as rows of the terms' positions."""
+    positions = range(len(is_common))
+    common = [position for position in positions if is_common[position]]
+    triples = [
+        (leader, second, third)
+        for second, third in itertools.combinations(common, 2)
+        for leader in range(second)
+    ]
+    pairs = list(itertools.combinations(positions, 2))
+    return [np.array(positions)[:, None], np.array(pairs), np.array(triples)]
+
+
+def _covariances(sample: Sample) -> Iterator[tuple[_Noise, Vector]]:
+    """Each account of the noise, with the Cholesky factor of its relative errors' covariance."""
+    octaves = np.log2(sample.sizes / sample.sizes[0])
+    progress = octaves / octaves[-1]
+    shared = np.exp(-0.5 * ((octaves[:, None] - octaves) / 1.5) ** 2)
+    correlation = 0.7 * shared + 0.3 * np.eye(len(octaves))
+    for noise in _NOISES:
+        unsettled = progress < noise.unsettled
+        if (noise.rounded and not sample.step) or (unsettled.any() and (~unsettled).sum() < 4):
+            continue
+        drift = noise.drift * 2 ** (1 - progress)
+        rounding = noise.rounded * 0.3 * sample.step / sample.magnitudes  # Uniform over a step.
+        # An unsettled value may be off by as much as the first settled value is large.
+        other_law = unsettled * np.maximum(1, sample.magnitudes[~unsettled][0] / sample.magnitudes)
+        independent = sample.errors**2 + noise.jitter**2 + rounding**2 + (other_law / 2) ** 2
+        yield noise, np.linalg.cholesky(np.outer(drift, drift) * correlation + np.diag(independent))
+
+
+def _least_squares(products: Vector, sums: NDArray[np.intp]) -> tuple[Vector, Vector]:
+    """The coefficients, and −2 log of the marginal likelihood, of each sum under each noise.
+
+    ``products`` holds the inner products of the whitened terms and, last, the values. This is
+    Gaussian elimination on the normal equations, done for all sums at once: NumPy's own solver
+    takes ten times as long on so many tiny systems.
+    """
+    count = sums.shape[1]
+    columns = [*sums.T, np.full(len(sums), -1)]
+    rows = [[products[:, i, j] for j in columns] for i in columns]
+    for i in range(count):
+        rows[i][i] += _SHARE_SPREAD**-2
+    for i in range(count):
+        for j, k in itertools.combinations_with_replacement(range(i + 1, count + 1), 2):
+            rows[j][k] -= rows[i][j] * rows[i][k] / rows[i][i]
+    coefficients = np.zeros((*rows[0][0].shape, count))
+    for i in reversed(range(count)):
+        known = sum(rows[i][j] * coefficients[..., j] for j in range(i + 1, count))
+        coefficients[..., i] = (rows[i][count] - known) / rows[i][i]
+    misfit = rows[count][count]
+    return coefficients, misfit + sum(np.log(rows[i][i] * _SHARE_SPREAD**2) for i in range(count))

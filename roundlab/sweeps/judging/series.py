@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from roundlab.bounds import Bound
-from roundlab.sweeps.judging import fitting
-from roundlab.sweeps.judging.fitting import GrowthClass, Means, Slope
-from roundlab.sweeps.judging.verdict import Finding, Verdict, judge, too_few
-from roundlab.sweeps.storing.folder import Record
-from roundlab.sweeps.storing.rows import variables
+from roundlab.sweeps.judging.grouping import by_input, labelled, usual_axis
+from roundlab.sweeps.judging.growth import Growth, Values
+from roundlab.sweeps.judging.samples import STATISTICS, Sample, Statistic, deciding_runs
+from roundlab.sweeps.judging.slopes import Slope, exponent
+from roundlab.sweeps.judging.verdict import Finding, Rival, Verdict, judge, too_few
+from roundlab.sweeps.storing.records import Record
+from roundlab.sweeps.storing.rows import told_text, variables
 from roundlab.text import listing, printable
 from roundlab_core.errors import InputError
 
 _USUAL_METRIC = {"congest": "rounds", "pram": "steps", "sequential": "operations"}
-_SETTINGS = {"options": "option", "params": "param", "family_parameters": "family"}
-
-Values = Mapping[str, float]
+_PLAUSIBLE = 1 / 8
+"""A growth class is plausible with this share of the best one's probability."""
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,30 @@ class Question:
     metric: str | None = None
     bound: Bound | None = None
     against: str | None = None
+    statistic: Statistic = "mean"
+
+    @classmethod
+    def of(
+        cls, metric: str | None, bound: str | None, against: str | None, statistic: Statistic
+    ) -> Question:
+        """The question as a user asks it. Raises InputError."""
+        if bound is not None and not isinstance(bound, str | int | float):
+            raise InputError('the bound is an expression in a string, such as "sqrt(n) + D"')
+        if statistic not in STATISTICS:
+            shown = printable(statistic)
+            raise InputError(f"--statistic is {shown}; choose from {listing(STATISTICS)}")
+        return cls(metric, None if bound is None else Bound(str(bound)), against, statistic)
 
 
 @dataclass(frozen=True)
 class Point:
-    """The runs on one input. ``bound`` and ``ratio`` are None unless the bound is positive."""
+    """The runs on one input. ``bound`` and the ratios are None unless the bound is positive."""
 
     input: str
     x: float
     runs: int
+    value: float
+    """The statistic that is judged."""
     mean: float
     least: float
     most: float
@@ -50,6 +65,18 @@ class Point:
     ratio: float | None = None
     least_ratio: float | None = None
     most_ratio: float | None = None
+
+
+class GrowthClass(NamedTuple):
+    """An order of growth that fits the cost."""
+
+    name: str
+    error: float
+    """The typical relative distance of the values from its best curve."""
+    plausible: bool
+    """Whether it fits about as well as the best."""
+    formula: str
+    """Its best curve."""
 
 
 @dataclass
@@ -62,13 +89,17 @@ class Series:
     against: str
     bound: str | None
     failed: int
+    statistic: Statistic = "mean"
     verdict: Verdict = "inconclusive"
     reason: str = "no run succeeded"
     exponent: Slope | None = None
     classes: list[GrowthClass] = field(default_factory=list)
+    rivals: Sequence[Rival] = ()
     constant: float | None = None
     largest_constant: float | None = None
     points: list[Point] = field(default_factory=list)
+    told: str | None = None
+    caveats: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, Any]:
@@ -76,38 +107,40 @@ class Series:
         return asdict(self) | {
             "exponent": self.exponent and self.exponent._asdict(),
             "classes": [growth._asdict() for growth in self.classes],
+            "rivals": [rival._asdict() for rival in self.rivals],
         }
 
 
 def analyse(header: Record, records: Sequence[Record], question: Question) -> list[Series]:
     """Judge each series. Raises InputError if the question names what the rows do not have."""
     records = sorted(records, key=lambda record: record["run"])
-    against = question.against or _usual_axis(records)
-    missing = header["runs"] - len(records)
+    against = question.against or usual_axis(records)
     found = []
     for name, entry in header["algorithms"].items():
         own = [record for record in records if record["algorithm"] == name]
-        metric = question.metric or _USUAL_METRIC.get(entry["machine"], "rounds")
+        metric = question.metric or _usual_metric(entry)
+        require_names(own, Question(metric, question.bound, against))
         claim = entry["bounds"].get(metric)
         bound = question.bound or (Bound(claim) if claim else None)
-        require_names(own, Question(metric, question.bound, against))
-        for label, members in _labelled(own, against).items():
+        for label, members in labelled(own, against).items():
             good = [record for record in members if record["status"] == "ok"]
-            series = Series(
-                label,
-                name,
-                metric,
-                against,
-                bound.text if bound else None,
-                len(members) - len(good),
-            )
+            failed = len(members) - len(good)
+            series = Series(label, name, metric, against, None, failed, question.statistic)
+            _add_remarks(series, members)
             _fill(series, good, bound)
-            if series.verdict == "consistent" and (series.failed or missing):
-                lost = "failed" if series.failed else "of the sweep are yet to be made"
-                series.verdict = "inconclusive"
-                series.reason = f"the finished runs are consistent, but some runs {lost}"
+            _withhold_if_unearned(series, is_unfinished=len(records) < header["runs"])
+            others = [other for other in entry["bounds"] if other != metric]
+            if others and entry.get("own") and question.metric is None:
+                series.notes.append(f"--metric judges its other claims: {listing(others)}")
             found.append(series)
     return found
+
+
+def _usual_metric(entry: Record) -> str:
+    """That of the machine, unless the user's experiment makes claims about others only."""
+    usual = _USUAL_METRIC.get(entry["machine"], "rounds")
+    claimed = list(entry["bounds"]) if entry.get("own") else []
+    return str(claimed[0]) if claimed and usual not in claimed else usual
 
 
 def require_names(records: Sequence[Record], question: Question) -> None:
@@ -124,145 +157,135 @@ def require_names(records: Sequence[Record], question: Question) -> None:
             )
 
 
-def _usual_axis(records: Sequence[Record]) -> str:
-    """n, unless there is one size and a single number varies instead."""
-    if len({record["input"].partition(",")[0] for record in records}) > 1:
-        return "n"
-    varied = []
-    for group, prefix in _SETTINGS.items():
-        for name in {name for record in records for name in record[group]}:
-            values = [variables(record).get(f"{prefix}_{name}") for record in records]
-            if None not in values and len(set(values)) > 2:
-                hidden = any(variables(r)[name] != v for r, v in zip(records, values, strict=True))
-                varied.append(f"{prefix}_{name}" if hidden else name)
-    return varied[0] if len(varied) == 1 else "n"
+def _add_remarks(series: Series, records: Sequence[Record]) -> None:
+    for key, texts in (("caveats", series.caveats), ("notes", series.notes)):
+        # The same remark tends to come from every run, with other numbers in it.
+        remarks = [str(text) for record in records for text in record[key]]
+        texts += {re.sub(r"[\d,]+|s\b", "", text): text for text in remarks}.values()
+    if any(record["locality"] is False for record in records):
+        series.notes.append("the test for nodes that share memory was skipped")
+    if told := [record for record in records if record["told"]]:
+        largest = max(told, key=lambda record: record["n"] or 0)
+        varies = any(record["told"] != largest["told"] for record in told)
+        series.told = told_text(largest) + f" (on {largest['input']})" * varies
 
 
-def _labelled(records: Sequence[Record], against: str) -> dict[str, list[Record]]:
-    """The rows of one algorithm by a label that names the settings in which they differ."""
-    settings = [
-        {
-            (group, name): json.dumps(value, ensure_ascii=False)
-            for group in ("options", "params")
-            for name, value in record[group].items()
-            if against not in (name, f"{_SETTINGS[group]}_{name}")
-        }
-        for record in records
-    ]
-    keys = dict.fromkeys(key for setting in settings for key in setting)
-    varied = [key for key in keys if len({setting.get(key) for setting in settings}) > 1]
-    own_parameter = rf"[,:] *{re.escape(against.removeprefix('family_'))} *=[^,]*"
-    groups: dict[str, list[Record]] = {}
-    for record, setting in zip(records, settings, strict=True):
-        words = [record["algorithm"]]
-        words += [f"{key[1]}={_unquoted(setting[key])}" for key in varied if key in setting]
-        if record["family"]:
-            words += ["on", re.sub(own_parameter, "", record["family"])]
-        groups.setdefault(" ".join(words), []).append(record)
-    return groups
-
-
-def _unquoted(text: str) -> str:
-    is_word = re.fullmatch(r'"(?!true"|false"|null")[A-Za-z][\w.-]*"', text)
-    return text[1:-1] if is_word else text
+def _withhold_if_unearned(series: Series, *, is_unfinished: bool) -> None:
+    """Missing runs may be the costly ones, and a count with a caveat may be too low."""
+    if series.verdict not in ("consistent", "below"):
+        return
+    if series.caveats:
+        cause = "the counts may not be earned: " + series.caveats[0].partition("\n")[0]
+    elif series.failed:
+        cause = "some runs failed"
+    elif is_unfinished:
+        cause = "some runs of the sweep are yet to be made"
+    else:
+        return
+    seems = "are below the bound" if series.verdict == "below" else "obey the bound"
+    series.verdict, series.reason = "inconclusive", f"the finished runs {seems}, but {cause}"
 
 
 def _fill(series: Series, records: Sequence[Record], bound: Bound | None) -> None:
-    inputs = _by_input(series, records)
-    if not inputs:
+    numbers = [variables(record) for record in records]
+    known = {name for run in numbers for name in run}
+    no_bound = f"no bound on {series.metric} is claimed"
+    if bound and records and (lacking := sorted(bound.names - known)):
+        bound, no_bound = None, f"its claim needs {listing(lacking)}, which these runs lack"
+    series.bound = bound.text if bound else None
+    usable = [
+        record
+        for record, run in zip(records, numbers, strict=True)
+        if series.metric in run and run.get(series.against, 0) > 0
+    ]
+    if len(usable) < len(records):
+        note = f"left out: runs with no {series.metric}, or no positive {series.against}"
+        series.notes.append(note)
+        series.reason = f"no run has {series.metric}"
+    if not usable:
         return
+    inputs = by_input(usable, series.against)
     series.points = [_point(series, name, runs, bound) for name, runs in inputs]
-    sizes = [point.x for point in series.points]
-    costs = [[run[series.metric] for run in runs] for _, runs in inputs]
-    if min(map(min, costs)) < 0:
+    if min(point.least for point in series.points) < 0:
         series.reason = f"{series.metric} is negative in some runs, so it is no cost"
         return
-    if min(map(max, costs)) > 0 and len(set(sizes)) >= 3:
-        series.exponent = fitting.exponent(Means.of(sizes, costs))
-        if not too_few(sizes):
-            series.classes = fitting.growth_classes(Means.of(sizes, costs), series.against)
+    all_runs = [runs for _, runs in inputs]
+    _add_fits(series, all_runs)
     if bound is None:
-        series.reason = f"no bound on {series.metric} is claimed; give one with --bound"
-        return
-    usable = [i for i, point in enumerate(series.points) if point.ratio is not None]
-    unusable = listing((point.input for point in series.points if point.ratio is None), 4)
-    if not usable or usable[-1] < len(inputs) - 1:
-        series.reason = f"the bound is zero, negative or undefined on {unusable}"
-        return
-    if len(usable) < len(inputs):
-        series.notes.append(f"left out, as the bound is not a positive number there: {unusable}")
-    points = [series.points[i] for i in usable]
-    series.constant = points[-1].ratio
-    series.largest_constant = max(point.most_ratio or 0 for point in points)
-    series.verdict, series.reason = _verdict(series, [inputs[i][1] for i in usable], bound)
-    if bound.names and len(points) > 1 and len({point.bound for point in points}) == 1:
-        series.notes.append("the bound has the same value on all these inputs")
-
-
-def _by_input(series: Series, records: Sequence[Record]) -> list[tuple[str, list[Values]]]:
-    """The numbers of the runs on each input, smallest first."""
-    groups: dict[tuple[str, float], list[Values]] = {}
-    for record in records:
-        values = {**variables(record), "D_upper": float(record["D_upper"] or 0)}
-        is_setting = any(
-            series.against in (name, f"{prefix}_{name}")
-            for group, prefix in _SETTINGS.items()
-            for name in record[group]
-        )
-        if series.metric not in values or values.get(series.against, 0) <= 0:
-            note = f"left out: runs with no {series.metric}, or no positive {series.against}"
-            series.notes, series.reason = [note], f"no run has {series.metric}"
-            continue
-        key = record["input"], values[series.against] if is_setting else 0
-        groups.setdefault(key, []).append(values)
-    inputs = [(name, runs) for (name, _), runs in groups.items()]
-    return sorted(inputs, key=lambda pair: fmean(run[series.against] for run in pair[1]))
+        series.reason = f"{no_bound}; give one with --bound"
+    else:
+        _add_verdict(series, all_runs, bound)
 
 
 def _point(series: Series, name: str, runs: Sequence[Values], bound: Bound | None) -> Point:
     costs = [run[series.metric] for run in runs]
+    deciding = deciding_runs(costs, series.statistic)
+
+    def statistic(values: Sequence[float]) -> float:
+        return fmean(values[position] for position in deciding)
+
     x = fmean(run[series.against] for run in runs)
-    measured = (name, x, len(runs), fmean(costs), min(costs), max(costs))
+    measured = (name, x, len(runs), statistic(costs), fmean(costs), min(costs), max(costs))
     if bound is None or not _is_positive(bound, runs):
         return Point(*measured)
-    ratios = [run[series.metric] / bound.value(run) for run in runs]
-    return Point(*measured, fmean(map(bound.value, runs)), fmean(ratios), min(ratios), max(ratios))
+    limits = [bound.value(run) for run in runs]
+    ratios = [cost / limit for cost, limit in zip(costs, limits, strict=True)]
+    return Point(*measured, statistic(limits), statistic(ratios), min(ratios), max(ratios))
 
 
 def _is_positive(bound: Bound, runs: Iterable[Values]) -> bool:
     return all(1e-100 < bound.value(run) < 1e200 for run in runs)
 
 
-def _verdict(series: Series, inputs: Sequence[Sequence[Values]], bound: Bound) -> Finding:
-    """Where the diameter is only bounded, both ends must give the same verdict."""
+def _add_fits(series: Series, inputs: Sequence[Sequence[Values]]) -> None:
+    sizes = [point.x for point in series.points]
+    if min(point.value for point in series.points) <= 0 or len(set(sizes)) < 3:
+        return
+    costs = [[run[series.metric] for run in runs] for runs in inputs]
+    series.exponent = exponent(Sample.of(sizes, costs, series.statistic))
+    if too_few(sizes):
+        return
+    growth = Growth(inputs, series.metric, series.against, series.statistic)
+    for curve in growth.curves[:3]:
+        error = np.sqrt(np.mean((curve.at(growth.cost.sizes) / growth.cost.values - 1) ** 2))
+        plausible = curve.probability >= _PLAUSIBLE * growth.curves[0].probability
+        name, formula = curve.leader.order.name(growth.variable), curve.formula(growth.variable)
+        series.classes.append(GrowthClass(name, float(error), plausible, formula))
+
+
+def _add_verdict(series: Series, inputs: Sequence[Sequence[Values]], bound: Bound) -> None:
+    points = [point for point in series.points if point.ratio is not None]
+    undefined = listing((point.input for point in series.points if point.ratio is None), 4)
+    if series.points[-1].ratio is None:
+        series.reason = f"the bound is zero, negative or undefined on {undefined}"
+        return
+    if len(points) < len(inputs):
+        series.notes.append(f"left out, as the bound is not a positive number there: {undefined}")
+    if bound.names and len(points) > 1 and len({point.bound for point in points}) == 1:
+        series.notes.append("the bound has the same value on all these inputs")
+    series.constant = points[-1].ratio
+    series.largest_constant = max(point.most_ratio or 0 for point in points)
+    inputs = [runs for runs in inputs if _is_positive(bound, runs)]
     finding = _judged(series, inputs, bound)
     inexact = any(run.get("D", math.inf) < run["D_upper"] for runs in inputs for run in runs)
-    if not inexact or "D" not in (*bound.names, series.against):
-        return finding
-    series.notes.append("D is a lower bound on some inputs; the verdict also tried the upper one")
-    upper = [[{**run, "D": run["D_upper"]} for run in runs] for runs in inputs]
-    defined = all(_is_positive(bound, runs) for runs in upper)
-    if defined and _judged(series, upper, bound).verdict == finding.verdict:
-        return finding
-    return Finding("inconclusive", "it depends on D, which is too slow to find exactly here")
+    if inexact and "D" in (*bound.names, series.against):
+        series.notes.append(
+            "D is a lower bound on some inputs; the verdict also tried the upper one"
+        )
+        upper = [[{**run, "D": run["D_upper"]} for run in runs] for runs in inputs]
+        is_defined = all(_is_positive(bound, runs) for runs in upper)
+        if not is_defined or _judged(series, upper, bound).verdict != finding.verdict:
+            finding = Finding(
+                "inconclusive", "it depends on D, which is too slow to find exactly here"
+            )
+    series.verdict, series.reason, series.rivals = finding
 
 
 def _judged(series: Series, inputs: Sequence[Sequence[Values]], bound: Bound) -> Finding:
-    def size(runs: Sequence[Values]) -> float:
-        return fmean(run[series.against] for run in runs)
-
-    inputs = sorted(inputs, key=size)
-    sizes = list(map(size, inputs))
-    if cause := too_few(sizes):
+    if cause := too_few([fmean(run[series.against] for run in runs) for runs in inputs]):
         return Finding("inconclusive", cause)
-    positive = [run[series.metric] for runs in inputs for run in runs if run[series.metric]]
-    if not positive:
-        return Finding("consistent", f"{series.metric} is 0 in every run")
-    ratios = []
-    for runs in inputs:
-        # Zero has no logarithm, so a size that only has zeros counts as half the least cost.
-        zero = 0 if any(run[series.metric] for run in runs) else min(positive) / 2
-        ratios.append([(run[series.metric] or zero) / bound.value(run) for run in runs])
-    with np.errstate(all="ignore"):
-        parts = np.array([np.mean([bound.parts(run) for run in runs], axis=0) for runs in inputs])
-        return judge(Means.of(sizes, ratios), list(parts.T))
+    growth = Growth(inputs, series.metric, series.against, series.statistic)
+    if not growth.cost.values.any():
+        reason = f"{series.metric} is 0 at every size"
+        return Finding("consistent" if bound.notation == "O" else "below", reason)
+    return judge(growth, bound)

@@ -1,122 +1,146 @@
-"""Does cost / bound level off or keep rising? docs/sweeps.md explains the method."""
+"""The verdict on a bound, from the two views of `Growth`. docs/sweeps.md explains the method.
+
+A bound is refuted only if the first view is against it, and consistent only if that view is not.
+The first view ignores constant factors and favours larger bounds. So no constant factor turns
+consistent into exceeds or back, and no bound is exceeded where a smaller one is consistent.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from roundlab.sweeps.judging.fitting import Means, Vector, with_lower_term
+from roundlab.bounds import Bound, Expression
+from roundlab.sweeps.judging.fitting import Curve
+from roundlab.sweeps.judging.growth import Growth
+from roundlab.sweeps.judging.slopes import line_slope
 
-Verdict = Literal["consistent", "exceeds", "inconclusive"]
+Verdict = Literal["consistent", "exceeds", "below", "inconclusive"]
+Side = Literal["higher", "lower"]
 
-FEWEST_SIZES = 4
-LEAST_SPAN = 4
-_LEAST_RISE = 4 / 3
-"""A ratio that rises by less than this factor is never said to exceed."""
-_SLOWEST_GROWTH = 0.6
-"""Nor is one that rises at less than this share of the pace of log n, unless it ends steeply."""
+WORST_FIRST: tuple[Verdict, ...] = ("exceeds", "below", "inconclusive", "consistent")
+_FEWEST_SIZES = 4
+_LEAST_SPAN = 4
+
+# Probabilities that the cost is on the wrong side of the bound.
+_FIRST_VIEW_AGAINST = 0.75
+_CONSISTENT_IF_LEVEL, _CONSISTENT, _CONSISTENT_IF_SCATTERED = 0.45, 0.2, 0.05
+_REFUTED, _BEYOND_DOUBT = 0.9, 0.995
+_WITHOUT_LARGEST = 0.3
+
+_FASTER = {"higher": "faster", "lower": "more slowly"}
+_CLEAR_GAP = 1.25
+"""The factor between two curves that a measurement would settle."""
+_MOST_DOUBLINGS = 20
+
+
+class Rival(NamedTuple):
+    """A curve that fits, drawn on to the size at which it parts from the other."""
+
+    formula: str
+    sizes: list[float]
+    values: list[float]
 
 
 class Finding(NamedTuple):
+    """A verdict with its reason."""
+
     verdict: Verdict
     reason: str
+    rivals: tuple[Rival, ...] = ()
+    """Where it is inconclusive, the best curve that obeys the bound and the best that does not."""
 
 
 def too_few(sizes: Sequence[float]) -> str | None:
     """Why these sizes can tell nothing, if that is so."""
-    if (count := len(set(sizes))) < FEWEST_SIZES:
-        return f"a verdict needs at least {FEWEST_SIZES} different sizes, and has {count}"
-    if max(sizes) < LEAST_SPAN * min(sizes):
-        return f"a verdict needs the largest size to be at least {LEAST_SPAN} times the smallest"
+    if (count := len(set(sizes))) < _FEWEST_SIZES:
+        return f"a verdict needs at least {_FEWEST_SIZES} different sizes, and has {count}"
+    if max(sizes) < _LEAST_SPAN * min(sizes):
+        return f"a verdict needs the largest size to be at least {_LEAST_SPAN} times the smallest"
     return None
 
 
-def judge(ratio: Means, parts: Sequence[Vector]) -> Finding:
-    """Judge the means of cost / bound. ``parts`` are the bound's subexpressions at each size."""
-    top, everywhere, log_factor = ratio.top, slice(None), np.log(np.log2(ratio.n))
-    pace = ratio.slope_weights(top)
-    log_pace = float(pace @ log_factor)
-    overall_log_pace = float(ratio.slope_weights(everywhere) @ log_factor)
-
-    rising = _rising_curves(ratio, parts)
-    bounded = ratio.misfit(_bounded_curves(ratio, parts))
-    growing = ratio.misfit(rising[rising @ pace >= log_pace / 2])
-    like_log = ratio.misfit(rising[rising @ pace >= 0.9 * log_pace])
-    noise = ratio.noise(min(bounded, ratio.misfit(rising)))
-    slope, overall = ratio.slope(top, noise), ratio.slope(everywhere, noise)
-    rise = math.exp(min(ratio.log[-1] - ratio.log.min(), 700))
-
-    if bounded - growing > noise.clear_gap and slope.low > 0:
-        before_last = ratio.slope_weights(slice(top.start, -1)) @ ratio.log
-        steady = overall.value >= _SLOWEST_GROWTH * overall_log_pace
-        if rise < _LEAST_RISE or not (steady or slope.low > log_pace):
-            return Finding("inconclusive", "cost / bound creeps up; try larger sizes")
-        if before_last < log_pace / 4:
-            return Finding("inconclusive", "cost / bound jumps at the last size; try larger ones")
-        return Finding("exceeds", f"cost / bound rises {rise:,.1f}-fold and does not level off")
-    if slope.high < 0:
-        return Finding("consistent", "cost / bound falls as the input grows")
-    level = overall.high < overall_log_pace and slope.low <= 0 and slope.value < log_pace
-    if level or slope.high < log_pace or like_log - bounded > noise.clear_gap:
-        if slope.low > 0:
-            return Finding("consistent", "cost / bound rises, but as a lower-order term makes it")
-        return Finding("consistent", "cost / bound does not rise, and a log factor would show")
-    if slope.low > 0:
-        cause = "cost / bound rises, and a lower-order term could be why"
-    else:
-        cause = "the scatter could hide a log factor"
-    return Finding("inconclusive", f"{cause}; try more seeds or larger sizes")
+def judge(growth: Growth, bound: Bound) -> Finding:
+    """Judge an upper bound, a lower bound, or for Θ both."""
+    if bound.notation != "Θ":
+        return _judge_side(growth, bound.expression, "higher" if bound.notation == "O" else "lower")
+    upper, lower = (_judge_side(growth, bound.expression, side) for side in ("higher", "lower"))
+    if upper.verdict == lower.verdict == "consistent":
+        return Finding("consistent", "the cost grows as fast as the bound, and no faster")
+    return min(upper, lower, key=lambda finding: WORST_FIRST.index(finding.verdict))
 
 
-def _growing_parts(parts: Sequence[Vector]) -> list[Vector]:
-    usable = [p for p in parts if np.isfinite(p).all() and p.min() > 0 and p[-1] > 1.05 * p[0]]
-    return list({part.tobytes(): part for part in usable}.values())
+def _judge_side(growth: Growth, bound: Expression, wrong_side: Side) -> Finding:
+    first_is_against = getattr(growth.by_order(bound), wrong_side) > _FIRST_VIEW_AGAINST
+    second = getattr(growth.by_terms(bound), wrong_side)
+    faster = _FASTER[wrong_side]
+    if not first_is_against and second < _doubt_allowed(growth, bound, wrong_side):
+        return Finding("consistent", f"the cost does not grow {faster} than the bound")
+    # √n does outgrow log³ n, but while their ratio still falls only a close fit can show it.
+    needed = _REFUTED if _ratio_moves(growth, bound, wrong_side) else _BEYOND_DOUBT
+    if not first_is_against or second < needed:
+        return _undecided(growth, bound, wrong_side)
+    if _rests_on_largest(growth, bound, wrong_side):
+        reason = f"only the largest size suggests that the cost grows {faster} than the bound"
+        return Finding("inconclusive", f"{reason}; try larger ones")
+    verdict: Verdict = "exceeds" if wrong_side == "higher" else "below"
+    return Finding(verdict, f"the cost grows {faster} than the bound")
 
 
-def _bounded_curves(ratio: Means, parts: Sequence[Vector]) -> Vector:
-    """What the ratio looks like if the cost is a multiple of the bound, plus a lower-order term.
+def _doubt_allowed(growth: Growth, bound: Expression, side: Side) -> float:
+    """Among scattered means the priors alone would decide, so the plain ratio must agree.
 
-    The usual such term is log n, or the bound without one of its own factors, and may remove nine
-    tenths of the cost. Terms only slightly below the bound may remove half.
+    Its slope against log log n is 0 if the bound is tight, and 1 if it misses a log factor.
     """
-    n, level = ratio.n, np.ones(len(ratio.x))
-    factors = _growing_parts([*parts, parts[0] / np.log2(n), np.sqrt(n), n])
-    usual = [1 / factor for factor in factors]
-    slight = [1 / np.log2(n), n**-0.25]
-    lines = [ratio.line(against) for against in (np.log(n), np.log(np.log2(n)))]
-    return np.vstack(
-        [
-            *(with_lower_term(level, lower, most_removed=0.9) for lower in usual),
-            *(with_lower_term(level, lower, most_removed=0.5) for lower in slight),
-            *(line for line in lines if line[-1] <= line[0]),
-        ]
+    cost = growth.cost
+    ratios = np.log(cost.magnitudes / growth.values(bound)) * (1 if side == "higher" else -1)
+    # Sizes from 1 up are shifted, so that their logarithms are positive.
+    loglog = np.log(np.log2(cost.sizes * max(1, 2 / cost.sizes[0])))
+    _, low, high = line_slope(loglog, ratios, cost)
+    if low <= 0 <= high:
+        return _CONSISTENT_IF_LEVEL if high < 0.75 else _CONSISTENT_IF_SCATTERED
+    return _CONSISTENT
+
+
+def _ratio_moves(growth: Growth, bound: Expression, side: Side) -> bool:
+    """Whether cost / bound moves towards that side over the larger half of the sizes."""
+    half = slice((len(growth.cost.sizes) - 1) // 2, None)
+    ratios = growth.cost.magnitudes / growth.values(bound)
+    sizes = np.log(growth.cost.sizes[half])
+    trend = (sizes - sizes.mean()) @ np.log(ratios[half])
+    return bool(trend > 0 if side == "higher" else trend < 0)
+
+
+def _rests_on_largest(growth: Growth, bound: Expression, side: Side) -> bool:
+    """One jump, such as a message that needs a second word, is no growth."""
+    if not growth.cost.values[:-1].any():
+        return True
+    return bool(getattr(growth.without_largest().by_terms(bound), side) < _WITHOUT_LARGEST)
+
+
+@np.errstate(all="ignore")
+def _undecided(growth: Growth, bound: Expression, side: Side) -> Finding:
+    """Name the best curve on each side of the bound, and the size that would decide."""
+    best: dict[bool, Curve] = {}
+    for curve, odds in zip(growth.curves, growth.odds_of_curves(bound), strict=True):
+        best.setdefault(getattr(odds, side) > 0.5, curve)
+    if len(best) < 2 or min(curve.probability for curve in best.values()) < 0.005:
+        reason = f"the cost may or may not grow {_FASTER[side]} than the bound"
+        return Finding("inconclusive", f"{reason}; try larger sizes or more seeds")
+    obeys, breaks, cost = best[False], best[True], growth.cost
+    further = cost.sizes[-1] * 2.0 ** np.arange(1, _MOST_DOUBLINGS + 1)
+    gaps = np.abs(np.log(obeys.at(further) / breaks.at(further)))
+    parted = np.flatnonzero(gaps > np.log(_CLEAR_GAP) + 3 * cost.errors[-1])
+    sizes = np.concatenate([cost.sizes, further[: parted[0] + 1 if parted.size else 0]])
+    first, second = (curve.formula(growth.variable) for curve in (obeys, breaks))
+    advice = "try larger sizes or more seeds"
+    if parted.size:
+        advice = f"they part at about {growth.variable} = {sizes[-1]:,.0f}"
+    rivals = tuple(
+        Rival(formula, (sizes * growth.unit).tolist(), np.nan_to_num(curve.at(sizes)).tolist())
+        for formula, curve in ((first, obeys), (second, breaks))
     )
-
-
-def _rising_curves(ratio: Means, parts: Sequence[Vector]) -> Vector:
-    """What the ratio looks like if the cost has a term that outgrows the bound."""
-    n, level = ratio.n, np.ones(len(ratio.x))
-    log = np.log2(n)
-    bound = _growing_parts(parts[:1])
-    factors = [log, log**2, np.sqrt(n), n]
-    factors += [cost / b for b in bound for cost in (np.sqrt(n), n)]
-    powers = [ratio.line(against) for against in (np.log(log), np.log(n), np.sqrt(n), n)]
-    return np.vstack(
-        [
-            *(line for line in powers if line[-1] > line[0] and _is_unbounded(line, log)),
-            *(
-                with_lower_term(factor, lower, most_removed=0)
-                for factor in factors
-                if _is_unbounded(np.log(factor), log)
-                for lower in (level, *(1 / b for b in bound))
-            ),
-        ]
-    )
-
-
-def _is_unbounded(curve: Vector, log: Vector) -> bool:
-    """Whether a curve (of logarithms) rises at least as much as the square root of log n."""
-    return bool(curve[-1] - curve[0] >= 0.5 * math.log(log[-1] / log[0]))
+    reason = f"{first} fits and obeys the bound, but {second} fits too and does not; {advice}"
+    return Finding("inconclusive", reason, rivals)

@@ -12,9 +12,12 @@ from typing import Any
 
 from roundlab.catalog.entry import Algorithm, Option, flag_for
 from roundlab.catalog.runtime import RUNTIME_OPTIONS
-from roundlab.text import listing, printable
+from roundlab.text import listing, printable, shortened
 from roundlab_core.errors import InputError
 
+Family = str | Callable[..., Any]
+
+_FOR_AN_EXPERIMENT = "; if they depend on the graph, sweep roundlab.Experiment(function, params=…)"
 _SIZE = r"(2(?:\^|\*\*))?([0-9][0-9_]{0,17})"
 
 
@@ -27,13 +30,27 @@ def as_list(value: Any) -> list[Any]:
 
 
 def whole_number(value: object, flag: str) -> int:
+    """The value as an int, if it is one from 1 up."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
         raise InputError(f"{flag} must be a whole number from 1 up, not {printable(value)}")
     return int(value)
 
 
+def by_name(given: object, keyword: str) -> Mapping[str, Any]:
+    """The value of a keyword that takes a mapping, such as ``params``."""
+    if given is None or (isinstance(given, Mapping) and all(isinstance(k, str) for k in given)):
+        return given or {}
+    hint = _FOR_AN_EXPERIMENT if callable(given) and keyword == "params" else ""
+    raise InputError(f"{keyword} takes a dict by name, not {shortened(repr(given), 60)}{hint}")
+
+
 def parse_inputs(given: object) -> list[str]:
     """The files and family members, each once."""
+    if callable(given) or isinstance(given, Mapping):
+        raise InputError(
+            "inputs are the files to run on, not the nodes' inputs; "
+            "for those, sweep roundlab.Experiment(function, inputs=…)"
+        )
     for spec in (specs := as_list(given)):
         if not isinstance(spec, str | os.PathLike):
             raise InputError(
@@ -67,23 +84,30 @@ def _size(text: str, whole: str) -> int:
     return 1 << digits if match[1] else digits
 
 
-def parse_families(given: str | Iterable[str]) -> list[str]:
+def parse_families(given: Family | Iterable[Family]) -> list[Family]:
     """``path,ktree,k=2,3`` is three families: ``path``, ``ktree,k=2`` and ``ktree,k=3``."""
+    families: list[Family] = []
+    for item in as_list(given):
+        families += [item] if callable(item) else _spelled_out(str(item))
+    return list(dict.fromkeys(families))
+
+
+def _spelled_out(text: str) -> list[str]:
+    # A family is a list of axes: its name, then the values of each parameter.
     families: list[list[list[str]]] = []
-    for text in as_list(given):
-        for position, part in enumerate(part.strip() for part in str(text).split(",")):
-            last = families[-1][-1][-1] if position else ""
-            if "=" in last and re.match(r"[0-9.]", part):
-                families[-1][-1].append(f"{last.rpartition('=')[0]}={part}")
-            elif position and re.match(r"\w+ *=", part):
-                families[-1].append([part])
-            else:
-                families.append([[part]])
-    spelled = (",".join(parts) for family in families for parts in itertools.product(*family))
-    return list(dict.fromkeys(spelled))
+    for part in map(str.strip, text.split(",")):
+        last = families[-1][-1][-1] if families else ""
+        if "=" in last and re.match(r"[0-9.]", part):  # Another value of the last parameter.
+            families[-1][-1].append(f"{last.rpartition('=')[0]}={part}")
+        elif families and re.match(r"\w+ *=", part):
+            families[-1].append([part])
+        else:
+            families.append([[part]])
+    return [",".join(parts) for axes in families for parts in itertools.product(*axes)]
 
 
 def combinations(grid: Mapping[str, Sequence[Any]]) -> Iterator[dict[str, Any]]:
+    """Each way of choosing one value for every name."""
     for values in itertools.product(*grid.values()):
         yield dict(zip(grid, values, strict=True))
 
@@ -121,7 +145,11 @@ def share_options(
 
 
 def _values(option: Option, value: Any) -> list[Any]:
-    if isinstance(value, str) and option.metavar != "NODE@ROUND" and not os.path.isfile(value):
+    if option.repeatable:  # The flag's several values make one setting.
+        return [tuple(as_list(value))]
+    # The commas in a list of faults, as in --crash 3@10,7@25, are its own.
+    is_a_list = option.panel == "Faults" and ("NODE" in option.metavar or ">" in option.metavar)
+    if isinstance(value, str) and not is_a_list and not os.path.isfile(value):
         return [part.strip() for part in value.split(",")]
     values = _filled(option.flag, value)
     if any(map(callable, values)):

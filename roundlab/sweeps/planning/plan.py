@@ -2,257 +2,271 @@
 
 from __future__ import annotations
 
-import dataclasses
 import hashlib
 import json
 import math
-import numbers
-import os
-import shlex
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-from roundlab.catalog import ALGORITHMS
-from roundlab.catalog.entry import Algorithm, flag_for
+from roundlab.catalog.entry import Algorithm
 from roundlab.catalog.runtime import settle_runtime
-from roundlab.inputs.families import is_family, parse_spec, spec_for_size
-from roundlab.inputs.graphs import load_graph
-from roundlab.inputs.options import DEFAULT_READING, ReadOptions
+from roundlab.catalog.user import with_flags
+from roundlab.experiment import Experiment
+from roundlab.inputs.options import DEFAULT_READING
 from roundlab.runner import Request, find_algorithm
-from roundlab.sweeps import shipping
 from roundlab.sweeps.planning import grid
+from roundlab.sweeps.planning.inputs import Input, Inputs, family_name, require_file
+from roundlab.sweeps.planning.tasks import InSnapshot, Task, digest_of_file
+from roundlab.sweeps.storing.records import Record, as_stored
 from roundlab.text import printable
-from roundlab.usercode.loading import load_function
+from roundlab.usercode.loading import File, holding, load_object
+from roundlab.usercode.snapshot import Snapshot
 from roundlab_core.errors import InputError
 
-Named = str | Callable[..., Any]
+Named = str | Experiment | Callable[..., Any]
+Grid = Mapping[str, list[Any]]
 
 _MOST_RUNS = 1_000_000
 
 
 @dataclass(frozen=True)
 class Run:
-    request: Request
-    record: Mapping[str, Any]
+    """One run, as planned."""
+
+    task: Task
+    record: Record
     """What its stored row says whatever happens to it."""
-    files: tuple[str, ...]
-    """The files it reads, as they were typed."""
     size: int
     """A guess at how large it is."""
 
 
-@dataclass(frozen=True)
-class _Input:
-    spec: str
-    family: str | None
-    parameters: Mapping[str, Any]
-    size: int
-    is_file: bool = False
+class Subject(NamedTuple):
+    """One algorithm of a sweep."""
+
+    given: Named
+    entry: Algorithm
+    options: Grid
+    params: Grid
+    files: dict[str, File]
+    """The user's files that were loaded for it."""
 
 
-@dataclass
 class Plan:
-    """What was asked for, and after ``add`` its runs."""
+    """Every run of a sweep. Making one raises InputError for anything that cannot be run."""
 
-    families: Sequence[str]
-    sizes: Sequence[int]
-    inputs: Sequence[str]
-    seeds: int
-    seed: int
-    reading: ReadOptions
-    largest_component: bool
-    runs: list[Run] = field(default_factory=list)
-    algorithms: dict[str, Algorithm] = field(default_factory=dict)
-    bundles: dict[str, dict[str, Path]] = field(default_factory=dict)
-    """For each path typed, the files that stand behind it."""
-    _grids: dict[str, dict[str, Any]] = field(default_factory=lambda: {"options": {}, "params": {}})
-    _digests: dict[str, str] = field(default_factory=dict)
+    def __init__(
+        self,
+        algorithms: Sequence[Named],
+        inputs: Inputs,
+        options: Mapping[str, Any],
+        params: Mapping[str, Any],
+        *,
+        seeds: int,
+        seed: int,
+    ) -> None:
+        self._inputs, self._seeds, self._seed = inputs, seeds, seed
+        self.subjects = _subjects(algorithms, options, params)
+        """By the name that rows give each."""
+        self.snapshots: dict[str, Snapshot] = {}
+        self.data_files: dict[str, str] = {}
+        """The digest of each input file and table, by its path as typed."""
+        self.runs: list[Run] = []
+        for name, subject in self.subjects.items():
+            with holding(subject.files):
+                self._add(name, subject)
 
     @property
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> Record:
         """All that decides the rows. Two sweeps are the same if this is."""
-        reading = {k: v for k, v in self._reading.items() if not k.startswith("max_")}
+        inputs, subjects = self._inputs, self.subjects.items()
+        reading = {
+            name: value
+            for name, value in vars(inputs.reading).items()
+            if value != getattr(DEFAULT_READING, name) and not name.startswith("max_")
+        }
+        code = {
+            run.record["algorithm"]: run.task.snapshot.digest
+            for run in self.runs
+            if run.record["code"]
+        }
         identity = {
-            "algorithms": list(self.algorithms),
-            "families": self.families,
-            "n": self.sizes,
-            "inputs": self.inputs,
-            "seeds": self.seeds,
-            "seed": self.seed,
-            **self._grids,
+            "algorithms": list(self.subjects),
+            "families": list(map(family_name, inputs.families)),
+            "n": inputs.sizes,
+            "inputs": inputs.others,
+            "seeds": self._seeds,
+            "seed": self._seed,
+            "options": {name: _each(str, subject.options) for name, subject in subjects},
+            "params": {name: _each(as_stored, subject.params) for name, subject in subjects},
             "reading": reading,
-            "largest_component": self.largest_component,
-            "contents": self._digests,
+            "largest_component": inputs.largest_component,
+            "contents": self.data_files | code,
         }
         return dict(json.loads(json.dumps(identity)))
 
-    def add(
-        self, named: Sequence[Named], options: Mapping[str, Any], params: Mapping[str, Any]
-    ) -> None:
-        """Add every run of these algorithms, or raise InputError."""
-        if not named:
-            raise InputError("name at least one algorithm")
-        functions = [_function(algorithm) for algorithm in named]
-        param_grids = grid.share_params(functions, params)
-        entries = [
-            find_algorithm(algorithm, next(grid.combinations(share)))
-            for algorithm, share in zip(named, param_grids, strict=True)
-        ]
-        option_grids = grid.share_options(entries, options)
-        times: Counter[str] = Counter()
-        for algorithm, entry, *grids in zip(named, entries, option_grids, param_grids, strict=True):
-            times[entry.name] += 1
-            name = entry.name if times[entry.name] == 1 else f"{entry.name} ({times[entry.name]})"
-            self._add_algorithm(name, algorithm, entry, *grids)
-
-    def _add_algorithm(
-        self,
-        name: str,
-        algorithm: Named,
-        entry: Algorithm,
-        options: Mapping[str, list[Any]],
-        params: Mapping[str, list[Any]],
-    ) -> None:
-        self.algorithms[name] = entry
-        for setting, values in (*options.items(), *params.items()):
-            for text, times in Counter(json.dumps(_stored(value)) for value in values).items():
-                if times > 1:
-                    raise InputError(f"{printable(setting)} has the value {text} twice")
-        inputs = list({given.spec: given for given in self._inputs(entry)}.values())
-        count = math.prod(map(len, (*options.values(), *params.values(), inputs))) * self.seeds
-        if len(self.runs) + count > _MOST_RUNS:
+    def _add(self, name: str, subject: Subject) -> None:
+        _require_distinct(subject.options)
+        _require_distinct(subject.params)
+        inputs = self._inputs.of(subject.entry)
+        axes = (*subject.options.values(), *subject.params.values(), inputs)
+        if len(self.runs) + math.prod(map(len, axes)) * self._seeds > _MOST_RUNS:
             raise InputError(f"that is over {_MOST_RUNS:,} runs; split it into several sweeps")
-        code = []
-        if callable(algorithm):
-            self._digests[name] = shipping.digest_of_function(algorithm)
-        elif algorithm not in ALGORITHMS:
-            code.append(self._file(algorithm.rpartition(":")[0], is_code=True))
-        self._grids["options"][name] = {k: list(map(str, v)) for k, v in sorted(options.items())}
-        self._grids["params"][name] = {k: list(map(_stored, v)) for k, v in sorted(params.items())}
-        for given in grid.combinations(dict(sorted(options.items()))):
-            own = {o.name: given.pop(o.name) for o in entry.options if o.name in given}
-            settled = entry.settle(own) | settle_runtime(entry, given)
-            tables = [own.get(o.name) for o in entry.options if o.metavar == "FILE"]
-            files = (*code, *(self._file(table) for table in tables if table))
-            for keywords in grid.combinations(dict(sorted(params.items()))):
-                request = Request(
-                    algorithm, "", 0, own, keywords, given, self.reading, self.largest_component
-                )
-                self._add_runs(name, request, settled, files, inputs)
+        settings = [
+            self._setting(subject, options) for options in grid.combinations(subject.options)
+        ]
+        objects = _objects(subject, self._inputs.families)
+        self.snapshots[name] = _snapshot(name, subject, objects)
+        for request, options, tables in settings:
+            for params in grid.combinations(subject.params):
+                for given in inputs:
+                    paths = [*tables, *[given.spec] * given.is_file]
+                    files = {path: self._digest(path) for path in paths}
+                    for repeat in range(self._seeds):
+                        seed = _seed_of(self._seed, given.spec, repeat)
+                        asked = replace(request, input=given.spec, seed=seed, params=params)
+                        self._add_run(name, asked, options, given, files, objects)
 
-    def _add_runs(
+    def _setting(
+        self, subject: Subject, given: dict[str, Any]
+    ) -> tuple[Request, dict[str, Any], list[str]]:
+        """For one choice of options: a request, every option's value, and the tables it reads."""
+        entry, inputs = subject.entry, self._inputs
+        own = {o.name: given.pop(o.name) for o in entry.options if o.name in given}
+        settled = entry.settle(own) | settle_runtime(entry, given)
+        if entry.experiment is not None:  # This loads a submission, so that the snapshot has it.
+            with_flags(entry.experiment, submission=settled.get("submission"))
+        tables = [own[o.name] for o in entry.options if o.metavar == "FILE" and own.get(o.name)]
+        request = Request(
+            subject.given, "", 0, own, {}, given, inputs.reading, inputs.largest_component
+        )
+        return request, settled, tables
+
+    def _add_run(
         self,
         name: str,
-        template: Request,
+        request: Request,
         options: Mapping[str, Any],
-        files: tuple[str, ...],
-        inputs: Sequence[_Input],
+        given: Input,
+        files: Mapping[str, str],
+        objects: Sequence[Any],
     ) -> None:
-        for given in inputs:
-            for repeat in range(self.seeds):
-                seed = _seed_of(self.seed, given.spec, repeat)
-                request = dataclasses.replace(template, input=given.spec, seed=seed)
-                record = {
-                    "run": len(self.runs),
-                    "algorithm": name,
-                    "family": given.family,
-                    "input": given.spec,
-                    "seed": seed,
-                    "family_parameters": dict(given.parameters),
-                    "options": {k: _stored(v) for k, v in options.items() if v is not None},
-                    "params": {k: _stored(v) for k, v in request.params.items()},
-                    "command": self._command(request),
-                }
-                read = (*files, given.spec) if given.is_file else files
-                self.runs.append(Run(request, record, read, given.size))
+        snapshot, number = self.snapshots[name], len(self.runs)
+        family = _reference(given.family, objects)
+        family = family if isinstance(family, InSnapshot) else None
+        params = {key: as_stored(value) for key, value in request.params.items()}
+        can_be_typed = family is None and not any(map(callable, request.params.values()))
+        record = {
+            "run": number,
+            "algorithm": name,
+            "family": given.family and self._family_name(given.family),
+            "input": given.spec,
+            "seed": request.seed,
+            "family_parameters": dict(given.parameters),
+            "options": {key: as_stored(v) for key, v in options.items() if v is not None},
+            "params": params,
+            "code": snapshot.digest[:12] if snapshot.files or objects else None,
+            "command": replace(request, params=params).command() if can_be_typed else None,
+        }
+        sent = replace(
+            request,
+            algorithm=_reference(request.algorithm, objects),
+            params={key: _reference(value, objects) for key, value in request.params.items()},
+        )
+        self.runs.append(Run(Task(number, sent, family, snapshot, files), record, given.size))
 
-    def _inputs(self, entry: Algorithm) -> Iterator[_Input]:
-        if self.families and not self.sizes:
-            raise InputError("--family needs sizes, as in --n 64,128,256,512,1024")
-        if not self.sizes and not self.inputs:
-            raise InputError("nothing to run on; give --family and --n, or a list of files")
-        if self.sizes and not self.families and entry.input == "graph":
-            raise InputError(f"{printable(entry.name)} runs on graphs, so --n needs a --family")
-        if self.largest_component and entry.input != "graph":
-            raise InputError(f"--largest-component is for graphs; {entry.name} does not take one")
-        for family in self.families or ["trapezoids"] * (entry.input == "trapezoids"):
-            for size in self.sizes:
-                yield self._member(entry, spec_for_size(family, size), family)
-        if not self.families and entry.input == "size":
-            for size in self.sizes:
-                self.reading.check_size("--n", nodes=size)
-                yield _Input(str(size), None, {}, size)
-        for spec in self.inputs:
-            if is_family(spec):
-                yield self._member(entry, spec, None)
-                continue
-            if spec != "-" and not os.path.exists(spec):
-                load_graph(spec)  # It raises, and says what may have been meant.
-            yield _Input(self._file(spec), None, {}, os.path.getsize(spec), is_file=True)
+    def _family_name(self, family: grid.Family) -> str:
+        """Functions of one name, such as two lambdas, are numbered."""
+        name = family_name(family)
+        namesakes = [other for other in self._inputs.families if family_name(other) == name]
+        return f"{name} ({namesakes.index(family) + 1})" if len(namesakes) > 1 else name
 
-    def _member(self, entry: Algorithm, text: str, family: str | None) -> _Input:
-        spec = parse_spec(text, reading=self.reading)
-        if entry.input not in (spec.family.input, "size"):
-            wanted = "graphs" if entry.input == "graph" else entry.input
-            raise InputError(f"{printable(entry.name)} runs on {wanted}, not on {printable(text)}")
-        values = {**spec.parameters, "weights": spec.weights}
-        parameters = {name: value for name, value in values.items() if value is not None}
-        size = sum(spec.family.counts(*spec.sizes, **spec.parameters))
-        return _Input(text, family, parameters, size)
+    def _digest(self, path: str) -> str:
+        if path not in self.data_files:
+            require_file(path)
+            self.data_files[path] = digest_of_file(path)
+        return self.data_files[path]
 
-    def _file(self, path: str, *, is_code: bool = False) -> str:
-        if path not in self.bundles:
-            if path == "-" or not os.path.isfile(path):
-                exists = path == "-" or os.path.exists(path)
-                cause = "a sweep needs a file that it can read again" if exists else "no such file"
-                raise InputError(f"{printable(path)}: {cause}")
-            try:
-                self.bundles[path] = shipping.bundle(path, is_code=is_code)
-                self._digests[path] = shipping.digest_of_files(self.bundles[path])
-            except OSError as error:
-                raise InputError(f"{printable(error.filename)}: {error.strerror}") from None
-        return path
 
-    @property
-    def _reading(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self.reading).items() if v != getattr(DEFAULT_READING, k)}
+def _subjects(
+    algorithms: Sequence[Named], options: Mapping[str, Any], params: Mapping[str, Any]
+) -> dict[str, Subject]:
+    """Load the algorithms, and give each the options and parameters that it takes."""
+    if not algorithms:
+        raise InputError("name at least one algorithm")
+    files: list[dict[str, File]] = [{} for _ in algorithms]
+    functions = [_function(*pair) for pair in zip(algorithms, files, strict=True)]
+    param_grids = list(map(_sorted, grid.share_params(functions, params)))
+    entries = []
+    for algorithm, own_files, own_params in zip(algorithms, files, param_grids, strict=True):
+        with holding(own_files):
+            entries.append(find_algorithm(algorithm, next(grid.combinations(own_params))))
+    # By name, so that the order of the flags does not change the numbers of the runs.
+    option_grids = map(_sorted, grid.share_options(entries, options))
+    subjects: dict[str, Subject] = {}
+    times: Counter[str] = Counter()
+    for subject in map(Subject, algorithms, entries, option_grids, param_grids, files):
+        times[name := subject.entry.name] += 1
+        subjects[name if times[name] == 1 else f"{name} ({times[name]})"] = subject
+    return subjects
 
-    def _command(self, request: Request) -> str | None:
-        """The command that repeats one run, if its algorithm has a name there."""
-        if callable(request.algorithm):
+
+def _function(algorithm: Named, files: dict[str, File]) -> Callable[..., Any] | None:
+    """The user's function, or None for a bundled algorithm."""
+    found: Any = algorithm
+    if isinstance(algorithm, str):
+        if ":" not in algorithm:
             return None
-        words = ["roundlab", "run", request.algorithm, request.input, "--seed", str(request.seed)]
-        switches = {"largest_component": self.largest_component}
-        for name, value in {
-            **request.options,
-            **request.runtime,
-            **self._reading,
-            **switches,
-        }.items():
-            if value is not None and value is not False:
-                words += [flag_for(name)] if value is True else [flag_for(name), str(value)]
-        for name, value in request.params.items():
-            words += ["--param", f"{name}={json.dumps(shipping.describe(value))}"]
-        return shlex.join(words)
+        with holding(files):
+            found = load_object(algorithm)
+    elif not callable(algorithm) and not isinstance(algorithm, Experiment):
+        shown = printable(repr(algorithm))
+        raise InputError(f"an algorithm is a name, a function or an Experiment, not {shown}")
+    found = found.algorithm if isinstance(found, Experiment) else found
+    return found if callable(found) else None
 
 
-def _function(algorithm: Named) -> Callable[..., Any] | None:
-    if callable(algorithm):
-        return algorithm
-    if not isinstance(algorithm, str):
-        raise InputError(f"an algorithm is a name or a function, not {printable(repr(algorithm))}")
-    return load_function(algorithm) if ":" in algorithm else None
+def _objects(subject: Subject, families: Sequence[grid.Family]) -> list[Any]:
+    """What was given from Python and may hold code, and so goes into the snapshot."""
+    given = [subject.given, *families, *(v for values in subject.params.values() for v in values)]
+    return [value for value in given if type(value) not in (str, int, float, bool, type(None))]
+
+
+def _reference(value: Any, objects: Sequence[Any]) -> Any:
+    return next((InSnapshot(i) for i, other in enumerate(objects) if other is value), value)
+
+
+def _snapshot(name: str, subject: Subject, objects: Sequence[Any]) -> Snapshot:
+    named = []
+    if not isinstance(subject.given, str) and (experiment := subject.entry.experiment):
+        checks = [experiment.verify, *subject.options.get("verify", ())]
+        named = [(experiment.algorithm, check) for check in checks if isinstance(check, str)]
+    try:
+        return Snapshot.take(subject.files, objects, named)
+    except InputError as error:
+        raise InputError(
+            f"{printable(name)} and its parameters cannot be sent to a worker process ({error}); "
+            "put it in a file and give file.py:function"
+        ) from None
+
+
+def _require_distinct(axes: Grid) -> None:
+    for name, values in axes.items():
+        for text, times in Counter(json.dumps(as_stored(value)) for value in values).items():
+            if times > 1:
+                raise InputError(f"{printable(name)} has the value {text} twice")
+
+
+def _sorted(axes: Grid) -> Grid:
+    return dict(sorted(axes.items()))
+
+
+def _each(convert: Callable[[Any], Any], axes: Grid) -> Grid:
+    return {name: list(map(convert, values)) for name, values in axes.items()}
 
 
 def _seed_of(base: int, spec: str, repeat: int) -> int:
     """Unrelated between inputs, and shared by all algorithms so that they meet the same graphs."""
     digest = hashlib.sha256(f"{base} {repeat} {spec}".encode(errors="backslashreplace")).digest()
     return int.from_bytes(digest[:4]) >> 1
-
-
-def _stored(value: Any) -> Any:
-    inexact = isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral)
-    return shipping.describe(float(value) if inexact else value)

@@ -29,7 +29,8 @@ th:first-child, td:first-child { text-align: left; padding-left: 0 }
 dl { display: grid; grid-template-columns: 6rem 1fr }
 dt { color: #555 } dd { margin: 0 }
 pre { white-space: pre-wrap; background: #f4f4f4; padding: .5rem; margin: .25rem 0 }
-.consistent { color: #00694d } .exceeds, .failed { color: #b3261e } .inconclusive { color: #7a5a00 }
+.consistent { color: #00694d } .inconclusive { color: #7a5a00 }
+.exceeds, .below, .failed { color: #b3261e }
 </style>"""
 
 
@@ -40,6 +41,7 @@ def page(
     tally: str,
     svg: bytes,
 ) -> str:
+    """The page, with the plot inside it."""
     picture = base64.b64encode(svg).decode()
     parts = [
         _HEAD,

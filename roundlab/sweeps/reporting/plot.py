@@ -11,8 +11,10 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from roundlab.bounds import Bound
 from roundlab.sweeps.judging.series import Series
 from roundlab.sweeps.reporting.summary import number
 from roundlab.text import shortened
@@ -20,53 +22,86 @@ from roundlab.text import shortened
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "osD^vP"
 _MOST_SERIES = 24
+_STATISTICS = {"mean": "Mean", "max": "Worst run", "median": "Median"}
+_COURSES = {"O": "Level or falling", "Ω": "Level or rising", "Θ": "Level"}
 _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "roundlab"}
 
 
 def draw(all_series: Sequence[Series]) -> Figure:
-    drawn = [series for series in all_series if series.points]
-    shown = drawn[:_MOST_SERIES]
+    """The figure. A series with no finished run is in its legend all the same."""
+    listed = all_series[:_MOST_SERIES]
+    drawn = [series for series in listed if series.points]
     with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(9, 3.6 + 0.22 * len(shown)), layout="constrained")
-        with_ratio = any(series.constant is not None for series in shown)
+        lines = sum(1 + len(series.rivals) for series in listed)
+        figure = Figure(figsize=(9, 3.6 + 0.22 * lines), layout="constrained")
+        with_ratio = any(series.constant is not None for series in drawn)
         costs, *ratios = figure.subplots(1, 1 + with_ratio, squeeze=False)[0]
         styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
         entries = [
-            _draw_series(series, costs, ratios, {"color": colour, "marker": marker})
-            for series, (colour, marker) in zip(shown, styles, strict=False)
+            entry
+            for series, (colour, marker) in zip(listed, styles, strict=False)
+            for entry in _draw_series(series, costs, ratios, {"color": colour, "marker": marker})
         ]
-        if not shown:
+        if drawn:
+            _label_axes(drawn, costs, ratios)
+        else:
             costs.set_axis_off()
             costs.text(0.5, 0.5, "No run succeeded.", ha="center")
-            return figure
-        metrics = shortened(", ".join(dict.fromkeys(series.metric for series in shown)), 40)
-        _dress(costs, shown, metrics, [p.least for s in shown for p in s.points], always_log=True)
-        dashed = "; dashed: the bound, scaled" * with_ratio
-        costs.set_title(f"Mean and range{dashed}", fontsize=10)
-        for axes in ratios:
-            values = [p.ratio for s in shown for p in s.points if p.ratio is not None]
-            _dress(axes, shown, f"{metrics} / bound", values, always_log=False)
-            axes.set_title("Level or falling if the bound holds", fontsize=10)
-        title = f"The first {len(shown)} of {len(drawn)} series" if drawn != shown else None
-        handles, labels = zip(*entries, strict=True)
-        figure.legend(handles, labels, loc="outside lower center", frameon=False, title=title)
+        if entries:
+            is_cut = len(listed) < len(all_series)
+            title = f"The first {len(listed)} of {len(all_series)} series" if is_cut else None
+            # Matplotlib hides a label that starts with an underscore.
+            handles, labels = zip(
+                *((handle, f" {label}") for handle, label in entries), strict=True
+            )
+            figure.legend(handles, labels, loc="outside lower center", frameon=False, title=title)
     return figure
 
 
-def _draw_series(series: Series, costs: Axes, ratios: Sequence[Axes], style: Any) -> Any:
-    """Draw one series, and give its legend's entry."""
-    handle = _with_range(costs, [(p.x, p.mean, p.least, p.most) for p in series.points], style)
-    label = shortened(series.label, 60)
+def _label_axes(drawn: Sequence[Series], costs: Axes, ratios: Sequence[Axes]) -> None:
+    metrics = shortened(", ".join(dict.fromkeys(series.metric for series in drawn)), 40)
+    points = [point for series in drawn for point in series.points]
+    _set_scales(costs, drawn, metrics, [point.least for point in points], always_log=True)
+    dashed = "; dashed: the bound, scaled" * len(ratios)
+    costs.set_title(f"{_STATISTICS[drawn[0].statistic]} and range{dashed}", fontsize=10)
+    for axes in ratios:
+        values = [point.ratio for point in points if point.ratio is not None]
+        _set_scales(axes, drawn, f"{metrics} / bound", values, always_log=False)
+        notations = {Bound(series.bound).notation for series in drawn if series.bound}
+        course = _COURSES[notations.pop()] if len(notations) == 1 else "Level"
+        axes.set_title(f"{course} if the bound holds", fontsize=10)
+
+
+def _draw_series(
+    series: Series, costs: Axes, ratios: Sequence[Axes], style: Any
+) -> list[tuple[Any, str]]:
+    """Draw one series, and give its entries in the legend."""
+    label, colour = shortened(series.label, 60), style["color"]
+    failed = f"{series.failed:,} run{'s' * (series.failed != 1)} failed"
+    if not series.points:
+        cross = Line2D([], [], color=colour, marker="x", linestyle="")
+        return [(cross, f"{label}:  {failed if series.failed else series.reason}")]
+    handle = _with_range(costs, [(p.x, p.value, p.least, p.most) for p in series.points], style)
     if series.constant is not None:
-        points = [p for p in series.points if p.bound is not None]
-        # The bound is drawn over every mean or, if it is exceeded, from the first one.
-        scale = max(p.ratio or 0 for p in points[: 1 if series.verdict == "exceeds" else None])
-        scaled = [scale * (p.bound or 0) for p in points]
-        costs.plot([p.x for p in points], scaled, "--", color=style["color"], linewidth=1)
+        points = [point for point in series.points if point.bound is not None]
+        scale = _scale(series, [point.ratio or 0 for point in points])
+        scaled = [scale * (point.bound or 0) for point in points]
+        costs.plot([point.x for point in points], scaled, "--", color=colour, linewidth=1)
         spread = [(p.x, p.ratio, p.least_ratio, p.most_ratio) for p in points]
         _with_range(ratios[0], spread, {**style, "linestyle": "-", "linewidth": 1})
         label += f":  {number(scale)} × ({shortened(series.bound, 50)}), {series.verdict}"
-    return handle, f" {label}"  # Matplotlib hides a label that starts with an underscore.
+    entries = [(handle, label + f" ({failed})" * bool(series.failed))]
+    for rival, dashes in zip(series.rivals, (":", "-."), strict=False):
+        (line,) = costs.plot(rival.sizes, rival.values, dashes, color=colour, linewidth=1)
+        entries.append((line, f"fits: {shortened(rival.formula, 80)}"))
+    return entries
+
+
+def _scale(series: Series, ratios: Sequence[float]) -> float:
+    """A bound is drawn on its own side of every value or, if it fails, from the first."""
+    if series.verdict in ("exceeds", "below"):
+        return ratios[0]
+    return min(ratios) if Bound(series.bound or "").notation == "Ω" else max(ratios)
 
 
 def _with_range(axes: Axes, points: Sequence[Sequence[Any]], style: Any) -> Any:
@@ -77,7 +112,7 @@ def _with_range(axes: Axes, points: Sequence[Sequence[Any]], style: Any) -> Any:
     return axes.errorbar(x, mean, [below, above], **style)
 
 
-def _dress(
+def _set_scales(
     axes: Axes, shown: Sequence[Series], name: str, values: Sequence[float], *, always_log: bool
 ) -> None:
     axes.set_xscale("log", base=2)
@@ -98,6 +133,7 @@ def _dress(
 
 
 def image(figure: Figure, kind: str) -> bytes:
+    """The figure as a file of that kind: png, svg or pdf."""
     stream = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

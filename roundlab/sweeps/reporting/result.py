@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from roundlab.output import replacing
+from roundlab.sweeps.judging.samples import Statistic
 from roundlab.sweeps.judging.series import Question, Series, analyse
-from roundlab.sweeps.judging.verdict import Verdict
+from roundlab.sweeps.judging.verdict import WORST_FIRST, Verdict
 from roundlab.sweeps.reporting import summary
-from roundlab.sweeps.storing.folder import VERSION, Record
+from roundlab.sweeps.storing.records import VERSION, Record
 from roundlab.sweeps.storing.rows import flatten
 from roundlab.text import printable
 from roundlab_core.errors import InputError
@@ -21,29 +22,66 @@ from roundlab_core.errors import InputError
 class SweepResult(list[dict[str, Any]]):
     """A list of flat rows, one for each run, which ``pandas.DataFrame`` accepts.
 
-    ``series`` has the fits and verdict of each algorithm and setting. ``str()`` is the report.
+    `sweep` and `load_sweep` make one. Printed, it is the report of ``roundlab sweep``.
+
+    Attributes
+    ----------
+    series : list
+        For each algorithm, setting and family: its ``label``, ``verdict``, ``reason``, ``points``
+        and fits.
     """
 
     def __init__(self, header: Record, records: Sequence[Record], question: Question) -> None:
         super().__init__(flatten(records))
         self.series: list[Series] = analyse(header, records, question)
         self._planned: int = header["runs"]
+        self._header, self._records = header, records
 
     @property
     def verdict(self) -> Verdict:
-        """The worst verdict of any series: exceeds, then inconclusive, then consistent."""
-        verdicts = {series.verdict for series in self.series}
-        if "exceeds" in verdicts:
-            return "exceeds"
-        return "consistent" if verdicts == {"consistent"} else "inconclusive"
+        """The worst verdict of any series: exceeds, below, inconclusive or consistent."""
+        verdicts = [series.verdict for series in self.series]
+        return min(verdicts, key=WORST_FIRST.index) if verdicts else "inconclusive"
 
     @property
     def failed(self) -> list[dict[str, Any]]:
         """The rows whose status is not ``ok``."""
         return [row for row in self if row["status"] != "ok"]
 
+    def judged(
+        self,
+        *,
+        metric: str | None = None,
+        bound: str | None = None,
+        statistic: Statistic = "mean",
+        against: str | None = None,
+    ) -> SweepResult:
+        """Judge the same rows on another question. Nothing is run.
+
+        Parameters
+        ----------
+        metric, bound, statistic, against
+            What to judge, as for `sweep`.
+
+        Returns
+        -------
+        SweepResult
+
+        Raises
+        ------
+        InputError
+            If the rows lack a number that is asked for.
+        """
+        question = Question.of(metric, bound, against, statistic)
+        return SweepResult(self._header, self._records, question)
+
     def as_dict(self) -> dict[str, Any]:
-        """The report, ready for JSON."""
+        """Give the report as ``roundlab sweep --json`` prints it.
+
+        Returns
+        -------
+        dict
+        """
         return {
             "format": "roundlab-sweep-report",
             "version": VERSION,
@@ -57,7 +95,18 @@ class SweepResult(list[dict[str, Any]]):
         }
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the measurements and the bound, as PNG, SVG or PDF by the path's suffix."""
+        """Draw the measurements and the bound, as PNG, SVG or PDF.
+
+        Parameters
+        ----------
+        path : path
+            Where to write. Its suffix chooses the format.
+
+        Raises
+        ------
+        InputError
+            For another suffix, or a place that cannot be written.
+        """
         from roundlab.sweeps.reporting.plot import draw, image
 
         kind = Path(path).suffix.lower()[1:]
@@ -71,6 +120,7 @@ class SweepResult(list[dict[str, Any]]):
 
 
 def write_reports(result: SweepResult, folder: Path) -> None:
+    """Write the verdict into a sweep's folder: as JSON, as a page and as a plot."""
     from roundlab.sweeps.reporting.page import page
     from roundlab.sweeps.reporting.plot import draw, image
 

@@ -11,6 +11,7 @@ from roundlab.text import printable, shortened
 
 CAVEAT = "A finite experiment is no proof: it speaks for these inputs and sizes only."
 _FAILURES_SHOWN = 5
+_STATISTICS = {"mean": "{}", "max": "{} of the worst run", "median": "median {}"}
 
 Row = Mapping[str, Any]
 
@@ -29,49 +30,55 @@ def rounded(value: float, low: float, high: float) -> list[str]:
 
 
 def heading(series: Series) -> str:
+    """What a series judges."""
+    metric = _STATISTICS[series.statistic].format(series.metric)
     against = f" against {series.bound}" if series.bound else ""
-    return printable(f"{series.label}: {series.metric}{against}")
+    return printable(f"{series.label}: {metric}{against}")
 
 
 def measurements(series: Series) -> list[list[str]]:
     """The table of a series, its headings first."""
     rows = [["input", series.against, "runs", series.metric, "least", "most", "bound", "ratio"]]
     for p in series.points:
-        numbers = (p.x, p.runs, p.mean, p.least, p.most, p.bound, p.ratio)
+        numbers = (p.x, p.runs, p.value, p.least, p.most, p.bound, p.ratio)
         rows.append([p.input, *map(number, numbers)])
     return [[printable(cell) for cell in row[: 8 if series.bound else 6]] for row in rows]
 
 
 def findings(series: Series) -> list[tuple[str, str]]:
-    lines = []
+    """What was found about a series, as headings and lines."""
+    lines = [("told", f"for free: {series.told}")] if series.told else []
     if slope := series.exponent:
         value, low, high = rounded(slope.value, slope.low, slope.high)
         sizes = f"{series.against} = {number(slope.smallest)} to {number(slope.largest)}"
         lines.append(("exponent", f"{value} (95% interval {low} to {high}), over {sizes}"))
-    if series.classes:
-        close = [f"{c.name} (off by {c.error:.1%})" for c in series.classes if c.plausible]
-        worse = [f"{c.name} ({c.error:.1%})" for c in series.classes if not c.plausible]
-        lines.append(("best fit", " or ".join(close) + f"; then {', '.join(worse)}" * bool(worse)))
+    if plausible := [growth for growth in series.classes if growth.plausible]:
+        fits = (f"{growth.formula} (off by {growth.error:.1%})" for growth in plausible)
+        lines.append(("best fit", " or ".join(fits)))
     if series.constant is not None:
         most = f"at most {number(series.largest_constant)} in any run"
         lines.append(("constant", f"{number(series.constant)} at the largest size, {most}"))
+    lines += [("warning", " ".join(text.split())) for text in series.caveats[:_FAILURES_SHOWN]]
     lines += [("note", note) for note in series.notes]
     lines.append(("verdict", f"{series.verdict}: {series.reason}"))
     return [(name, printable(line)) for name, line in lines]
 
 
 def tally(runs: int, failed: int, planned: int) -> str:
+    """How many runs were made."""
     made = f"{runs:,}" if runs == planned else f"{runs:,} of {planned:,}"
     return f"{made} run{'s' * (planned != 1)}, {failed or 'none'} failed"
 
 
 def failure(row: Row) -> str:
+    """Which run failed, and how."""
     return printable(f"{row['algorithm']} on {row['input']}, seed {row['seed']}: {row['status']}")
 
 
 def text(
     all_series: Sequence[Series], failed: Sequence[Row], verdict: str, runs: int, planned: int
 ) -> str:
+    """The whole report."""
     lines = []
     for series in all_series:
         lines.append(heading(series))
@@ -84,8 +91,9 @@ def text(
         lines.append("Failed runs" + f", {wrong:,} with a WRONG ANSWER" * bool(wrong) + ":")
         wrong_first = sorted(failed, key=lambda row: row["status"] != "check-failed")
         for row in wrong_first[:_FAILURES_SHOWN]:
-            cause = shortened(str(row["error"]).partition("\n")[0], 300)
-            lines += [f"  {failure(row)}", f"    {cause}"]
+            # The second line of a timeout or a crash says where the run stood.
+            causes = str(row["error"]).split("\n")[: 1 + (row["status"] in ("timeout", "crashed"))]
+            lines += [f"  {failure(row)}", *(f"    {shortened(cause, 300)}" for cause in causes)]
         if len(failed) > _FAILURES_SHOWN:
             lines.append(f"  and {len(failed) - _FAILURES_SHOWN:,} more")
         if command := wrong_first[0]["command"]:

@@ -1,74 +1,120 @@
-"""One run inside a worker: the facts of its input, then its costs or its error."""
+"""One run of a sweep inside a worker: the facts of its input, then its costs."""
 
 from __future__ import annotations
 
 import logging
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from roundlab.inputs.formats import measures as _  # noqa: F401  (SciPy loads before any run is timed.)
-from roundlab.inputs.graphs import GraphInput
+from roundlab.inputs import (
+    GraphInput,
+    measures,  # noqa: F401  (Forked workers then share one SciPy.)
+)
 from roundlab.output import plain
-from roundlab.runner import execute, prepare
-from roundlab.sweeps.shipping import relocated, unpack
+from roundlab.runner import Prepared, execute, find_algorithm, prepare, rehearse
+from roundlab.sweeps.planning.tasks import Task, digest_of_file
+from roundlab.sweeps.running.worker import Caller
+from roundlab.text import printable
 from roundlab_core.errors import InputError
 
-_LONGEST_ERROR = 2000
+_REHEARSAL_SECONDS = 6
+"""What a rehearsal may take beyond the timeout. It limits itself to less, where it can."""
+_LONGEST_FAILURE = 2000
 _OUR_FOLDER = re.compile(
     re.escape(f"{Path(__file__).parents[3]}{os.sep}") + r"(?=(?:algorithms|congest|pram)\W)"
 )
 _log = logging.getLogger("roundlab.sweep")
 
 
-def measure(
-    packed: bytes, moved: Mapping[str, str], on_facts: Callable[[dict[str, Any]], object]
-) -> dict[str, Any]:
+def measure(task: Task, caller: Caller) -> dict[str, Any]:
     """The part of a row that only running can fill."""
-    as_typed = partial(_as_typed, moved, "")
-    try:
-        request = unpack(packed)
-        if isinstance(request.algorithm, str):
-            as_typed = partial(_as_typed, moved, request.algorithm.rpartition(":")[0])
-        prepared = prepare(relocated(request, moved))
+    caller.reword = as_typed = partial(_as_typed, task)
+    caveats = _rehearse(task, caller) if task.rehearse else ()
+    with _prepared(task, caller) as prepared:
         for note in prepared.instance.notes:
             _log.info("%s", as_typed(note))
-        on_facts(_facts(prepared.instance))
-        report = execute(prepared)
-    except InputError as error:
-        return {"status": "refused", "error": as_typed(str(error))}
-    except BaseException as error:
-        _log.info("the run raised an exception", exc_info=True)
-        lines = [f"{type(error).__name__}: {error}", *getattr(error, "__notes__", ())]
-        return {"status": "error", "error": as_typed("\n".join(lines))}
+        report = execute(prepared, caveats=caveats)
     return {
-        "cost": plain(report.answer.cost),
-        "measures": plain(report.answer.measures),
+        "cost": plain(report.cost),
+        "measures": plain(report.measures),
+        "caveats": list(map(as_typed, report.caveats)),
         "verified": report.verified,
         "status": "check-failed" if report.verified is False else "ok",
-        "error": report.failure and as_typed(report.failure),
+        "error": report.failure and as_typed(report.failure)[:_LONGEST_FAILURE],
         "seconds": round(report.seconds, 6),
     }
 
 
-def _as_typed(moved: Mapping[str, str], code_file: str, text: str) -> str:
-    """A message whose paths do not depend on the machine that wrote it."""
-    if code_file:
-        here = Path(moved.get(code_file, code_file)).parent
-        folders = "|".join(re.escape(f"{folder}{os.sep}") for folder in {here.resolve(), here})
-        module = rf"(?<![\w./])(?:{folders})([\w/.-]+\.py)\b"
-        text = re.sub(module, lambda match: str(Path(code_file).parent / match[1]), text)
-    for typed, there in moved.items():
-        text = text.replace(there, typed)
-    return _OUR_FOLDER.sub("", text)[:_LONGEST_ERROR]
+def _rehearse(task: Task, caller: Caller) -> tuple[str, ...]:
+    """Try the algorithm on a small input, and give the caveats that this shows."""
+    with _prepared(task, caller, extra_seconds=_REHEARSAL_SECONDS) as prepared:
+        caller.report(rehearsing=True)
+        logging.disable()  # What the algorithm logs belongs to the real run alone.
+        try:
+            caveats, notes = rehearse(prepared, locality=bool(task.locality))
+        finally:
+            logging.disable(logging.NOTSET)
+    caller.report(rehearsing=False, locality=task.locality, notes=list(map(caller.reword, notes)))
+    return caveats
 
 
-def _facts(instance: Any) -> dict[str, Any]:
-    facts = {"n": plain(instance.n), "m": plain(instance.m)}
+@contextmanager
+def _prepared(task: Task, caller: Caller, extra_seconds: float = 0) -> Iterator[Prepared]:
+    """The run with its input read and the clock going.
+
+    The user's code is loaded afresh, so that no run depends on what the worker ran before.
+    """
+    with task.snapshot.restored() as objects:
+        request, family = task.resolved(objects)
+        algorithm = find_algorithm(request.algorithm, request.params)
+        if family is not None:
+            algorithm = replace(algorithm, family=family)
+        with caller.timed(task.timeout and task.timeout + extra_seconds):
+            try:
+                prepared = prepare(request, algorithm)
+            finally:
+                _require_unchanged(task)
+            caller.report(**_facts(prepared))
+            yield prepared
+
+
+def _require_unchanged(task: Task) -> None:
+    for path, digest in task.files.items():
+        if digest_of_file(task.moved.get(path, path)) != digest:
+            raise InputError(f"{printable(path)} has changed since the sweep began")
+
+
+def _facts(prepared: Prepared) -> dict[str, Any]:
+    instance = prepared.instance
+    given = {*prepared.request.params, *prepared.options}
+    is_own = prepared.algorithm.experiment is not None
+    facts = {
+        "n": plain(instance.n),
+        "m": plain(instance.m),
+        "told": prepared.told,
+        "other_params": {k: v for k, v in prepared.parameters.items() if is_own and k not in given},
+    }
     if isinstance(instance, GraphInput):
         low, high = instance.diameter_bounds()
         facts |= {"D": low, "D_upper": high, "degree": instance.max_degree}
     return facts
+
+
+def _as_typed(task: Task, text: str) -> str:
+    """A message whose paths do not depend on the machine that wrote it."""
+    for path, (_, folder) in task.snapshot.files.items():
+        module = rf"(?<![\w./]){re.escape(folder + os.sep)}([\w/.-]+\.py)\b"
+        text = re.sub(module, partial(_beside, path), text)
+    for typed, there in task.moved.items():
+        text = text.replace(there, typed)
+    return _OUR_FOLDER.sub("", text)
+
+
+def _beside(path: str, module: re.Match[str]) -> str:
+    return str(Path(path).parent / module[1])

@@ -1,172 +1,234 @@
-"""A worker process, from both ends of its pipe.
+"""Inside a worker process: making calls, timing them, and saying how each ended.
 
-Runs never share a process with the sweep, so that any of them can be stopped or can crash.
-The worker sends ("ready", None) once, and then for each run any ("log", record), usually a
-("facts", dict) about the input, and ("done", dict).
+The worker sends ("ready", None) once. For each call it then sends any number of ("log", record),
+("limit", seconds), ("clock", seconds left or None) and ("facts", dict), and last ("done", Outcome).
 """
 
 from __future__ import annotations
 
+import importlib
 import logging
-import logging.handlers
-import math
 import os
+import pickle
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
-from multiprocessing.connection import Connection, wait
-from typing import Any, NamedTuple
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing.connection import Connection
+from typing import Any, Literal, NamedTuple
 
-from roundlab.sweeps.running.measure import measure
+from roundlab.sweeps.running.log import Forwarder, OnRecord
+from roundlab.usercode.libraries import is_library, is_users_file
+from roundlab_core.errors import InputError
+from roundlab_core.timeouts import Timeout, note_position, time_limit, uninterrupted
 
-Outcome = dict[str, Any]
+Status = Literal["ok", "error", "refused", "timeout", "crashed"]
+Output = Literal["stderr", "discard"]
 
-_GRACE_SECONDS = 1.0
-
-
-class Task(NamedTuple):
-    run: int
-    packed: bytes
-    moved: Mapping[str, str] = {}
-    """Where the request's files are on this machine, if not where it says."""
-
-
-def portable(record: logging.LogRecord) -> logging.LogRecord:
-    """The record with its message and traceback as text, and no field that may not pickle."""
-    fields = {k: v for k, v in vars(record).items() if isinstance(v, str | int | float | None)}
-    text = {"msg": logging.Formatter().format(record), "exc_text": None, "stack_info": None}
-    return logging.makeLogRecord(fields | text)
+_LONGEST_ERROR = 2000
 
 
-class _PipeHandler(logging.handlers.QueueHandler):
-    """The standard queue handler over the worker's own pipe, where no other worker's death can
-    leave a lock held."""
+class Outcome(NamedTuple):
+    """How a call ended."""
 
-    def prepare(self, record: logging.LogRecord) -> logging.LogRecord:
-        return portable(record)
+    status: Status
+    """``refused`` is an InputError, and ``crashed`` the death of the process."""
+    value: Any = None
+    error: str | None = None
+    facts: Mapping[str, Any] = {}
+    """What the call had reported by then."""
 
 
-class _Sender:
+class Settings(NamedTuple):
+    """How a worker is set up."""
+
+    output: Output
+    log_level: int
+    recursion_limit: int
+    environment: Mapping[str, str]
+    """A fork server has that of the time when it began."""
+
+
+class Sender:
+    """One end of a pipe, which several threads may write to."""
+
     def __init__(self, connection: Connection) -> None:
-        self._connection, self._lock = connection, threading.Lock()
+        self._connection, self._lock = connection, threading.RLock()
 
     def send(self, kind: str, value: object = None) -> None:
-        with self._lock:
-            self._connection.send((kind, value))
+        """Send a message, whole even if the time runs out meanwhile."""
+        data = pickle.dumps((kind, value))
+        with uninterrupted(), self._lock:
+            self._connection.send_bytes(data)
 
-    def put_nowait(self, record: logging.LogRecord) -> None:
-        self.send("log", record)
+
+class Caller:
+    """What a call can tell the process that asked for it."""
+
+    def __init__(self, sender: Sender) -> None:
+        self._sender = sender
+        self.reword: Callable[[str], str] = str
+        """Applied to the text of an error."""
+        self.seconds: float | None = None
+        """The latest time limit."""
+
+    def report(self, **facts: Any) -> None:
+        """Tell it something that should outlast a crash."""
+        self._sender.send("facts", facts)
+
+    @contextmanager
+    def timed(self, seconds: float | None) -> Iterator[None]:
+        """Limit the time of a block. The first import of a library does not count."""
+        if seconds is None:
+            yield
+            return
+        self.seconds = seconds
+        self._sender.send("limit", seconds)
+        clock = _Clock(seconds, self._sender)
+        # Every import of a module that is not yet loaded goes through this function.
+        machinery: Any = importlib._bootstrap
+        find_and_load = machinery._find_and_load
+
+        def find_and_load_untimed(name: str, *more: Any) -> Any:
+            with clock.paused(if_=_is_a_library(name)):
+                return find_and_load(name, *more)
+
+        machinery._find_and_load = find_and_load_untimed
+        try:
+            clock.start()
+            yield
+        finally:
+            machinery._find_and_load = find_and_load
+            clock.stop()
 
 
-def serve(
-    connection: Connection,
-    level: int,
-    until_orphaned: Callable[[], object],
-    handler: logging.Handler | None = None,
-) -> None:
-    """Answer tasks until the process is killed or its parent is."""
+class _Clock:
+    """A time limit that can be paused. The caller follows it, to kill what ignores it."""
 
-    def die_with_parent() -> None:
-        until_orphaned()
-        os._exit(1)
+    def __init__(self, seconds: float, sender: Sender) -> None:
+        self._left, self._sender = seconds, sender
+        self._owner = os.getpid(), threading.get_ident()
+        self._deadline: float | None = None
+        self._limit = ExitStack()
 
-    def mark(record: logging.LogRecord) -> bool:
-        record.run = task.run
-        return True
+    def start(self) -> None:
+        self._sender.send("clock", self._left)
+        self._deadline = time.monotonic() + self._left
+        self._limit.enter_context(time_limit(max(self._left, 1e-3)))
 
-    threading.Thread(target=die_with_parent, daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.dup2(2, 1)  # What a protocol prints stays out of the report.
-    sys.stdout = sys.stderr
-    sender, task = _Sender(connection), Task(-1, b"")
-    handler = handler or _PipeHandler(sender)  # type: ignore[arg-type]
-    handler.addFilter(mark)
+    def stop(self) -> None:
+        deadline, self._deadline = self._deadline, None
+        # A Timeout that is on its way out has notes, and must not be replaced by a new one.
+        self._limit.__exit__(*sys.exc_info())
+        if deadline is not None:
+            self._left = deadline - time.monotonic()
+            self._sender.send("clock", None)
+
+    @contextmanager
+    def paused(self, if_: bool) -> Iterator[None]:
+        is_running = self._deadline is not None and time.monotonic() < self._deadline
+        if not (if_ and is_running and self._owner == (os.getpid(), threading.get_ident())):
+            yield
+            return
+        self.stop()
+        try:
+            yield
+        finally:
+            self.start()
+
+
+def _is_a_library(name: str) -> bool:
+    package = name.partition(".")[0]
+    if package in sys.modules:
+        return is_library(package, vars(sys.modules[package]).get("__file__"))
+    spec = importlib.machinery.PathFinder.find_spec(package)
+    return is_library(package, spec.origin if spec else None)
+
+
+def serve(connection: Connection, settings: Settings, after_fork: OnRecord | None) -> None:
+    """Make calls until the process is killed. Each is given a `Caller`."""
+    _redirect_output(settings.output)
+    sys.setrecursionlimit(settings.recursion_limit)
+    os.environ.clear()
+    os.environ.update(settings.environment)
+    sender = Sender(connection)
+    handler = Forwarder(lambda record: sender.send("log", record), after_fork)
     logging.root.handlers = [handler]
-    logging.root.setLevel(level)
-    try:
+    logging.root.setLevel(settings.log_level)
+    pid = os.getpid()
+    with suppress(EOFError, ConnectionError):  # The caller is gone.
         sender.send("ready")
         while True:
-            task = connection.recv()
-            outcome = measure(task.packed, task.moved, lambda facts: sender.send("facts", facts))
-            handler.flush()
-            sys.stderr.flush()
-            sender.send("done", outcome)
-    except (EOFError, ConnectionError):
-        os._exit(1)
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            handler.run, call = connection.recv()
+            outcome = _attempt(call, Caller(sender))
+            if os.getpid() != pid:  # The call forked, and its child has come back here too.
+                break
+            with suppress(Exception):
+                sys.stderr.flush()
+            try:
+                sender.send("done", outcome)
+            except (pickle.PicklingError, TypeError, AttributeError) as error:
+                sender.send("done", Outcome("error", error=f"its result cannot be sent: {error}"))
+    os._exit(1)
 
 
-class Worker:
-    """The sweep's end. ``kill`` ends the process and gives its exit status."""
-
-    def __init__(
-        self,
-        connection: Connection,
-        kill: Callable[[], int | None],
-        on_record: Callable[[logging.LogRecord], object],
-    ) -> None:
-        self.connection, self.on_record, self._kill = connection, on_record, kill
-        self.alive, self._ready = True, False
-        self.task, self._facts = Task(-1, b""), Outcome()
-        self._timeout = self.deadline = math.inf
-
-    def begin(self, task: Task, timeout: float | None) -> None:
-        self.task, self._facts, self._timeout = task, {}, timeout or math.inf
-        if self._ready:  # Starting the process is no part of a run's time.
-            self._send_task()
-
-    def _send_task(self) -> None:
-        self.deadline = time.monotonic() + self._timeout
-        try:
-            self.connection.send(self.task)
-        except OSError:
-            return  # It has died, as the next read will show.
-
-    def advance(self) -> Outcome | None:
-        """Take one message, if there is any. Gives the outcome once the run has ended."""
-        try:
-            message: Any = self.connection.recv() if self.connection.poll() else (None, None)
-        except (EOFError, OSError):
-            return self._crashed()
-        kind, value = message
-        if kind == "done":
-            return {**self._facts, **value}
-        if kind == "ready":
-            self._ready = True
-            self._send_task()
-        elif kind == "facts":
-            self._facts = value
-        elif kind == "log":
-            self.on_record(value)
-        # Past the deadline, what the worker has already sent is still read.
-        if time.monotonic() > self.deadline + (_GRACE_SECONDS if kind else 0):
-            self.stop()
-            error = f"stopped after {self._timeout:g} seconds"
-            return {**self._facts, "status": "timeout", "error": error}
-        return None
-
-    def _crashed(self) -> Outcome:
-        status = self.stop() or 0
-        names = {-number: number.name for number in signal.Signals}
-        how = f"was killed by {names[status]}" if status in names else f"exited with {status}"
-        if not self._ready:
-            raise RuntimeError(
-                f"a worker process {how} as it started. In a script, "
-                'call sweep() under `if __name__ == "__main__":`'
-            )
-        return {**self._facts, "status": "crashed", "error": f"the worker process {how}"}
-
-    def stop(self) -> int | None:
-        if not self.alive:
-            return None
-        self.alive = False
-        status = self._kill()
-        self.connection.close()
-        return status
+def _redirect_output(output: Output) -> None:
+    """What a call prints must stay out of the report on standard output."""
+    if output == "discard":
+        sys.stderr = open(os.devnull, "w", errors="replace")  # noqa: SIM115
+        os.dup2(sys.stderr.fileno(), 2)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
 
 
-def wait_for(workers: Sequence[Worker]) -> None:
-    """Sleep until one of the workers has a message or a deadline."""
-    left = min(worker.deadline for worker in workers) - time.monotonic()
-    wait([worker.connection for worker in workers], min(max(left, 0), 60))
+def _attempt(call: bytes, caller: Caller) -> Outcome:
+    status: Status
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        return Outcome("ok", pickle.loads(call)(caller))
+    except InputError as error:
+        status, lines = "refused", [str(error)]
+    except Timeout as error:
+        status, lines = "timeout", [timed_out(caller.seconds), *_position(error)]
+    except KeyboardInterrupt as error:
+        status, lines = "error", ["KeyboardInterrupt", *_position(error)]
+    except BaseException as error:
+        logging.getLogger("roundlab.sweep").info("the run raised an exception", exc_info=True)
+        heading = f"{type(error).__name__}: {_text_of(error)}"
+        status, lines = "error", [heading, *map(str, getattr(error, "__notes__", ()))]
+    return Outcome(status, error=caller.reword("\n".join(lines))[:_LONGEST_ERROR])
+
+
+def _text_of(error: BaseException) -> str:
+    try:
+        return str(error)
+    except Exception:
+        return "(its message cannot be shown)"
+
+
+def timed_out(seconds: float | None) -> str:
+    """The first line of the error of a call that took too long."""
+    return "timed out" + (f" after {seconds:g} second{'s' * (seconds != 1)}" if seconds else "")
+
+
+def _position(interrupt: BaseException) -> list[str]:
+    """Where the call stood. The runtimes note that themselves, with the node and the round."""
+    if line := users_line(reversed(traceback.extract_tb(interrupt.__traceback__))):
+        note_position(interrupt, f"at {line}")
+    return list(getattr(interrupt, "__notes__", ()))
+
+
+def users_line(innermost_first: Iterable[traceback.FrameSummary]) -> str | None:
+    """The innermost of the frames that is in the user's code, as text."""
+    for frame in innermost_first:
+        if frame.filename == __file__:  # A forked worker has the caller's frames beyond this.
+            if frame.name == "_attempt":
+                break
+        elif is_users_file(frame.filename):
+            place = f"{frame.filename}:{frame.lineno}, in {frame.name}"
+            return f"{place}: {frame.line}" if frame.line else place
+    return None

@@ -3,57 +3,76 @@
 from __future__ import annotations
 
 import csv
-import json
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from roundlab.output import replacing
-from roundlab.sweeps.storing.folder import Record
-from roundlab.text import printable
+from roundlab.output import csv_cell, replacing
+from roundlab.sweeps.storing.records import Record
 
 _FIRST = ("run", "algorithm", "family", "input", "seed")
 _FACTS = ("n", "m", "D", "D_exact", "D_upper", "degree")
 _LAST = ("verified", "status", "error", "seconds", "command")
+_REMARKS = ("told", "caveats", "code")
 _PREFIXES = {
     "cost": "cost",
     "measures": "measure",
     "options": "option",
     "params": "param",
     "family_parameters": "family",
+    "other_params": "param",
 }
 """In the order in which they may take a name. One that comes later gets its prefix."""
 
 
 def flatten(records: Sequence[Record]) -> list[dict[str, Any]]:
     """The rows in order of run, all with the same columns."""
-    taken = {*_FIRST, *_FACTS, *_LAST}
-    columns: dict[str, dict[str, str]] = {}
     records = sorted(records, key=lambda record: record["run"])
-    for group, prefix in _PREFIXES.items():
-        columns[group] = {}
-        for name in dict.fromkeys(name for record in records for name in record[group]):
-            column = name
-            while column in taken:
-                column = f"{prefix}_{column}"
-            taken.add(column)
-            columns[group][name] = column
+    taken = {*_FIRST, *_FACTS, *_LAST}
+
+    def free_name(name: str, prefix: str) -> str:
+        while name in taken:
+            name = f"{prefix}_{name}"
+        taken.add(name)
+        return name
+
+    columns = {
+        group: {name: free_name(name, prefix) for name in _names(records, group)}
+        for group, prefix in _PREFIXES.items()
+    }
+    remarks = {name: free_name(name, "run") for name in _REMARKS}
 
     def spread(record: Record, *groups: str) -> dict[str, Any]:
-        return {c: record[g].get(name) for g in groups for name, c in columns[g].items()}
+        return {
+            column: record[group].get(name)
+            for group in groups
+            for name, column in columns[group].items()
+        }
 
     return [
         {
             **{name: record[name] for name in _FIRST},
-            **spread(record, "family_parameters", "options", "params"),
+            **spread(record, "family_parameters", "options", "params", "other_params"),
             **{name: record.get(name) for name in _FACTS},
             "D_exact": None if record["D"] is None else record["D"] == record["D_upper"],
             **spread(record, "cost", "measures"),
             **{name: record[name] for name in _LAST},
+            remarks["told"]: told_text(record) or None,
+            remarks["caveats"]: "; ".join(map(str, record["caveats"])) or None,
+            remarks["code"]: record["code"],
         }
         for record in records
     ]
+
+
+def _names(records: Sequence[Record], group: str) -> list[str]:
+    return list(dict.fromkeys(name for record in records for name in record[group]))
+
+
+def told_text(record: Record) -> str:
+    """What the algorithm was given for free, on one line."""
+    return "; ".join(f"{name} = {value}" for name, value in record["told"].items())
 
 
 def variables(record: Record) -> dict[str, float]:
@@ -71,15 +90,8 @@ def _is_number(value: object) -> bool:
 
 
 def write_csv(rows: Sequence[Mapping[str, Any]], path: Path) -> None:
+    """Write flat rows as a table."""
     with replacing(path) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.writer(stream)
-        writer.writerow(map(_cell, rows[0] if rows else (*_FIRST, *_FACTS, *_LAST)))
-        writer.writerows(map(_cell, row.values()) for row in rows)
-
-
-def _cell(value: object) -> object:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    if value is None or isinstance(value, int | float):
-        return value
-    text = printable(value if isinstance(value, str) else json.dumps(value))
-    return f"'{text}" if text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text
+        writer.writerow(map(csv_cell, rows[0] if rows else (*_FIRST, *_FACTS, *_LAST, *_REMARKS)))
+        writer.writerows(map(csv_cell, row.values()) for row in rows)

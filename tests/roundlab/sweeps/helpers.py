@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from roundlab.sweeps.storing import folder as store
+from roundlab.sweeps.storing.records import make_header, make_record
 
 PROTOCOLS = Path(__file__).with_name("protocols.py")
 SAMPLE = Path(__file__).with_name("version1")
@@ -26,7 +26,7 @@ def wait_until(condition):
 
 
 def starts(folder):
-    """(n, seed, pid, parent's pid) of each start of ``gated``."""
+    """(n, seed, pid) of each start of ``gated``."""
     path = folder / "starts"
     lines = path.read_text().splitlines() if path.exists() else []
     return [tuple(map(int, line.split())) for line in lines]
@@ -45,9 +45,9 @@ def invented(*rows, bounds=None, missing=0):
     """A header and records for rows that give only what matters to a test."""
     base = {"algorithm": "a", "family": "f", "seed": 0, "status": "ok"}
     records = [
-        store.make_record(base, {"run": run, "input": f"f:{row['n']}"}, row)
+        make_record(base, {"run": run, "input": f"f:{row['n']}"}, row)
         for run, row in enumerate(rows)
     ]
     entry = {"machine": "congest", "bounds": bounds or {}}
     algorithms = {record["algorithm"]: entry for record in records}
-    return store.make_header({}, algorithms, len(records) + missing), records
+    return make_header({}, algorithms, len(records) + missing), records

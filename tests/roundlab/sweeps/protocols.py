@@ -39,7 +39,7 @@ def not_nine(graph, result):
 def gated(n, seed, folder):
     """Notes each start, and at n = 3 waits for a file called open."""
     with Path(folder, "starts").open("a") as starts:
-        print(n, seed, os.getpid(), os.getppid(), file=starts)
+        print(n, seed, os.getpid(), file=starts)
     while n == 3 and not Path(folder, "open").exists():
         time.sleep(0.02)
     return {"operations": n}
@@ -63,3 +63,9 @@ def doubling(m, n):
     for _ in range(n.bit_length() - 1):
         with m.parallel(n) as i:
             cells[i] = cells[i] + 1
+
+
+def total(m, values):
+    with m.parallel(len(values)) as i:
+        values[i] = values[i] + 1
+    return values

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 
+import psutil
 import pytest
 
 from algorithms import InputError
@@ -37,7 +38,10 @@ def cluster(tmp_path_factory):
 
     def start(*arguments):
         command = [sys.executable, "-m", "dask", *arguments, *shared, "--scheduler-file", contact]
-        quiet = os.environ | {"DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False"}
+        quiet = os.environ | {
+            "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+            "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "5s",  # To a worker that was killed.
+        }
         processes.append(subprocess.Popen(command, cwd=folder, env=quiet))
 
     try:
@@ -81,8 +85,8 @@ def test_a_worker_killed_on_the_way_loses_no_run(cluster, tmp_path):
 
     def kill_the_worker_that_waits():
         try:
-            *_, pid, worker = wait_until(lambda: [s for s in starts(tmp_path) if s[0] == 3])[0]
-            assert worker in workers
+            *_, pid = wait_until(lambda: [s for s in starts(tmp_path) if s[0] == 3])[0]
+            (worker,) = {parent.pid for parent in psutil.Process(pid).parents()} & {*workers}
             os.kill(worker, signal.SIGKILL)
             wait_until(lambda: not is_running(pid))
             victims.append(worker)

@@ -1,4 +1,3 @@
-import functools
 import threading
 
 import numpy as np
@@ -7,7 +6,7 @@ import pytest
 
 import roundlab
 from algorithms import InputError
-from roundlab.sweeps import shipping, sweep
+from roundlab.sweeps import sweep
 from roundlab.sweeps.planning import grid
 from tests.roundlab.sweeps import protocols
 from tests.roundlab.sweeps.helpers import function
@@ -122,6 +121,19 @@ def test_files(tmp_path):
         ({"options": {"alpha": 0.5}}, "no option --alpha"),
         ({"params": {"k": 1}}, "for your own functions"),
         ({"bound": "n +"}, "--bound"),
+        ({"statistic": "worst"}, "choose from mean, max, median"),
+        ({"timeout": "3"}, "--timeout"),
+        (
+            {"algorithm": protocols.nap, "params": lambda graph: {}},
+            r"Experiment\(function, params=",
+        ),
+        (
+            {"algorithm": protocols.nap, "inputs": lambda graph: {}},
+            r"Experiment\(function, inputs=",
+        ),
+        ({"options": [1]}, "options takes a dict"),
+        ({"reading": {"wieght": "km"}}, "reading has no wieght"),
+        ({"algorithm": function("total"), "family": "path"}, "runs on arrays"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(tmp_path, changes, cause):
@@ -140,21 +152,6 @@ def test_an_unknown_name_in_the_bound_stops_the_sweep_after_one_run(tmp_path):
     with pytest.raises(InputError, match="no number called d"):
         sweep("bfs", family="path", n="4..64", bound="d", out=tmp_path)
     assert len((tmp_path / "rows.jsonl").read_text().splitlines()) == 1
-
-
-def test_a_functions_digest_follows_its_code_helpers_and_constants():
-    def digest(source):
-        namespace = {"__name__": "notebook"}
-        exec(source + "\ndef f(n): return g(n)", namespace)
-        return shipping.digest_of_function(namespace["f"])
-
-    first = digest("C = 1\ndef g(n): return C * n")
-    assert first == digest("\n\nC = 1  # moved\ndef g(n): return C * n")
-    assert first != digest("C = 2\ndef g(n): return C * n")
-    assert first != digest("C = 1\ndef g(n): return C + n")
-    assert digest("real = 1\ndef g(n): return n.real") == digest("def g(n): return n.real")
-    one, two = (functools.partial(protocols.nap, factor=k) for k in (1, 2))
-    assert shipping.digest_of_function(one) != shipping.digest_of_function(two)
 
 
 @pytest.mark.parametrize(

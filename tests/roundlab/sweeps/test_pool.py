@@ -11,7 +11,7 @@ pytestmark = pytest.mark.usefixtures("without_plots")
 
 
 def test_failures_become_rows_with_one_job_and_with_two():
-    asked = {"family": "path", "n": range(4, 11), "seeds": 1, "timeout": 3}
+    asked = {"family": "path", "n": range(4, 11), "seeds": 1, "timeout": 1.5}
     one, two = (
         sweep(function("unruly"), **asked, options={"verify": "not_nine"}, jobs=jobs)
         for jobs in (1, 2)
@@ -26,7 +26,7 @@ def test_failures_become_rows_with_one_job_and_with_two():
         (9, "check-failed", False),
         (10, "ok", True),
     ]
-    causes = ["ValueError: =five", "3 seconds", "SIGKILL", "BandwidthExceeded", "nine is wrong"]
+    causes = ["ValueError: =five", "1.5 seconds", "SIGKILL", "BandwidthExceeded", "nine is wrong"]
     assert all(cause in row["error"] for cause, row in zip(causes, one.failed, strict=True))
     assert not multiprocessing.active_children()
 

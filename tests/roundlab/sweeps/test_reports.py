@@ -43,7 +43,8 @@ def test_the_plot_has_the_means_their_range_and_the_scaled_bound():
     costs, ratios = draw(result.series).axes
     means, least, most = (list(line.get_ydata()) for line in costs.lines[:3])
     assert (means, least, most) == ([24, 48, 96, 192], [16, 32, 64, 128], [32, 64, 128, 256])
-    assert list(costs.lines[-1].get_ydata()) == means
+    (dashed,) = (line for line in costs.lines if line.get_linestyle() == "--")
+    assert list(dashed.get_ydata()) == means
     assert list(ratios.lines[0].get_ydata()) == [3] * 4
 
 

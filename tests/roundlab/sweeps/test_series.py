@@ -42,7 +42,7 @@ def test_the_constant_and_the_claimed_bound():
         (LINEAR, "log(600 - n)", "undefined on f:1024"),
         (LINEAR, "2^n", "undefined on f:1024"),
         (costing(lambda n: -n), "n", "negative"),
-        (costing(lambda n: n * (1 + (n > 999))), "n", "larger"),
+        (costing(lambda n: n * (1 + (n > 999))), "n", "part at about n = 2,048"),
         (costing(lambda n: n, status="timeout"), "n", "no run succeeded"),
     ],
 )

@@ -41,14 +41,17 @@ def test_version_1_is_still_read():
     assert load_sweep(SAMPLE, metric="messages", bound="1").verdict == "exceeds"
 
 
-def test_what_is_written_today_has_the_fields_and_seeds_of_version_1(tmp_path):
-    def stored(folder):
-        header = json.loads((folder / "sweep.json").read_text())
-        row = json.loads((folder / "rows.jsonl").read_text().splitlines()[0])
-        return list(header), header["version"], header["plan"], list(row), row["seed"]
-
-    sweep("bfs", family="path", n="4..128", seeds=1, options={"max_rounds": 100}, out=tmp_path)
-    assert stored(tmp_path) == stored(SAMPLE)
+def test_version_1_is_resumed_as_one_series(sample):
+    rows = sample / "rows.jsonl"
+    rows.write_text("".join(rows.read_text().splitlines(keepends=True)[:3]))
+    asked = {"family": "path", "n": "4..128", "seeds": 1, "options": {"max_rounds": 100}}
+    resumed, stored = sweep("bfs", **asked, out=sample), load_sweep(SAMPLE)
+    assert [row["seconds"] for row in resumed[:3]] == [row["seconds"] for row in stored[:3]]
+    for key in ("seed", "rounds", "status", "command"):
+        assert [row[key] for row in resumed] == [row[key] for row in stored]
+    assert len(resumed.series) == 1
+    assert json.loads((sample / "sweep.json").read_text())["version"] == 2
+    assert sweep("bfs", **asked, out=sample) == resumed
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -61,7 +64,7 @@ def test_files_saved_again_on_windows(sample, encoding):
 @pytest.mark.parametrize(
     ("file", "old", "new", "cause"),
     [
-        ("sweep.json", '"version": 1', '"version": 2', "version 2 .* upgrade roundlab"),
+        ("sweep.json", '"version": 1', '"version": 3', "version 3 .* upgrade roundlab"),
         ("sweep.json", "roundlab-sweep", "other", "not the description"),
         ("sweep.json", '"machine"', '"engine"', '"machine" is missing'),
         ("sweep.json", '"runs": 6,', '"runs": 6', r"sweep.json, line \d+: this is not JSON"),

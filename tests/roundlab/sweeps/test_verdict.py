@@ -1,114 +1,192 @@
-"""The statistics, on invented costs whose truth is known."""
+"""The verdict, on invented costs whose truth is known. benchmarks/verdicts.py has the rates."""
 
 from collections import Counter
 from itertools import pairwise
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from roundlab.bounds import Bound
-from roundlab.sweeps.judging.fitting import Means, exponent, growth_classes
+from roundlab.sweeps.judging.growth import Growth
+from roundlab.sweeps.judging.orders import Order, order_of
+from roundlab.sweeps.judging.samples import Sample
+from roundlab.sweeps.judging.slopes import exponent
 from roundlab.sweeps.judging.verdict import judge
 
-SIZES = [2.0**k for k in range(6, 15)]
+SIZES = [2**k for k in range(4, 13)]
 LADDER = {"log n": "log n", "log² n": "log^2 n", "√n": "sqrt n", "n": "n", "n log n": "n log n"}
 
 
-def costs(cost, rng=None, noise=0.1, sizes=SIZES, seeds=5):
-    exact = np.array([[Bound(cost).value({"n": n})] * seeds for n in sizes])
-    return exact if rng is None else exact * rng.lognormal(0, noise, exact.shape)
+def growth(cost, noise=0, seed=0, sizes=SIZES, seeds=3, diameter="n - 1"):
+    rng = np.random.default_rng(seed)
+
+    def run(n):
+        facts = {"n": n, "D": Bound(diameter).value({"n": n})}
+        return facts | {"cost": Bound(cost).value(facts) * rng.lognormal(0, noise)}
+
+    return Growth([[run(n) for _ in range(seeds)] for n in sizes], "cost", "n")
 
 
-def verdict(measured, bound, sizes=SIZES):
-    parts = np.array([Bound(bound).parts({"n": n}) for n in sizes]).T
-    return judge(Means.of(sizes, measured / parts[0][:, None]), list(parts)).verdict
+def verdict(measured, bound):
+    return judge(measured, Bound(bound)).verdict
 
 
 def verdicts(cost, bound, trials, **conditions):
-    rng, sizes = np.random.default_rng(0), conditions.get("sizes", SIZES)
-    return Counter(verdict(costs(cost, rng, **conditions), bound, sizes) for _ in range(trials))
+    return Counter(verdict(growth(cost, seed=seed, **conditions), bound) for seed in range(trials))
 
 
-@pytest.mark.parametrize(("name", "cost"), LADDER.items())
-def test_the_best_class_is_the_true_one(name, cost):
-    rng = np.random.default_rng(1)
-    best = [growth_classes(Means.of(SIZES, costs(f"7 * {cost}", rng)))[0].name for _ in range(40)]
-    assert best.count(name) >= 38
-
-
-@pytest.mark.parametrize(("lower", "higher"), list(pairwise(LADDER.values())))
-def test_each_class_exceeds_the_one_below_and_not_the_one_above(lower, higher):
-    found = verdicts(higher, lower, 60)
-    assert found["exceeds"] >= 51
-    assert found["consistent"] <= 3
-    assert verdicts(lower, higher, 20) == {"consistent": 20}
-
-
-@pytest.mark.parametrize("cost", LADDER.values())
-def test_a_tight_bound_is_consistent(cost):
-    found = verdicts(f"3 * {cost}", cost, 60)
-    assert found["consistent"] >= 57
-    assert found["exceeds"] < 3
-
-
-LOWER_ORDER = [
-    ("log n - 4", "log n"),
-    ("log^2 n - 4 log n", "log^2 n"),
-    ("sqrt n - log n", "sqrt n"),
-    ("sqrt n + 40", "sqrt n"),
-    ("n - 5 sqrt n", "n"),
-    ("n log n - 3n", "n log n"),
-]
-
-
-@pytest.mark.parametrize(("noise", "seeds"), [(0.1, 5), (0.5, 5), (0.1, 1)])
-def test_a_true_bound_with_lower_order_terms_is_rarely_exceeded(noise, seeds):
-    found = sum((verdicts(*pair, 40, noise=noise, seeds=seeds) for pair in LOWER_ORDER), Counter())
-    assert found["exceeds"] < 0.05 * found.total()
-
-
-@pytest.mark.parametrize("sizes", [SIZES, SIZES[:5]])
 @pytest.mark.parametrize(
     ("cost", "bound", "expected"),
     [
-        *((cost, bound, "consistent") for cost, bound in LOWER_ORDER),
-        ("5", "1", "consistent"),
-        ("n", "n^2", "consistent"),
-        ("log n", "1", "exceeds"),
-        ("n log n", "n", "exceeds"),
-        ("log^2 n", "log n", "exceeds"),
-        ("n", "log n", "exceeds"),
-        ("1.01^n", "n", "exceeds"),
+        ("D + 1", "D + log(n)^2", "consistent"),
+        ("D + 40", "sqrt n log n + D", "consistent"),
+        ("n log n + 20n", "n", "exceeds"),
+        ("log^2 n + 30 log n", "log n", "exceeds"),
+        ("n log n - 3n", "n log n", "consistent"),
+        ("n - n / log n", "n", "consistent"),
+        ("1000 - 2000 / log n", "1", "consistent"),
+        ("50 ceil(log n / 3)", "log n", "consistent"),
+        ("min(n, 100)", "1", "consistent"),
+        ("n + 500", "sqrt n", "exceeds"),
+        ("sqrt n", "log^3 n", "exceeds"),
+        ("log^3 n", "sqrt n", "consistent"),
+        ("n^0.63", "n^0.63", "consistent"),
+        ("n^0.63", "n^0.55", "exceeds"),
+        ("1.01^n", "n^3", "exceeds"),
+        ("1.01^n", "1.01^n", "consistent"),
+        ("1.02^n", "1.01^n", "exceeds"),
+        ("n", "Ω(n)", "consistent"),
+        ("n log n", "Ω(n + D)", "consistent"),
+        ("sqrt n + 100", "Ω(sqrt n + D)", "below"),
+        ("n", "Ω(n log n)", "below"),
+        ("3n - 2", "Θ(D)", "consistent"),
+        ("n log n", "Θ(n)", "exceeds"),
+        ("sqrt n", "Θ(n)", "below"),
     ],
 )
-def test_exact_costs(cost, bound, expected, sizes):
-    assert verdict(costs(cost, sizes=sizes), bound, sizes) == expected
+def test_exact_costs(cost, bound, expected):
+    assert verdict(growth(cost), bound) == expected
 
 
-def test_growth_behind_a_large_constant_shows():
-    assert verdict(costs("n + 500"), "sqrt n") == "exceeds"
+@pytest.mark.parametrize(("lower", "higher"), list(pairwise(LADDER.values())))
+def test_each_usual_order_exceeds_the_one_below_in_spite_of_noise(lower, higher):
+    measured = growth(f"7 * {higher}", noise=0.05)
+    assert LADDER[measured.curves[0].leader.order.name("n")] == higher
+    assert [verdict(measured, bound) for bound in (lower, higher)] == ["exceeds", "consistent"]
 
 
-@pytest.mark.parametrize("cost", ["2^ceil(log n)", "n * (1 + floor(n / 10000))", "n - n / log n"])
+@pytest.mark.parametrize("cost", ["2^ceil(log n)", "n * (1 + floor(n / 10000))"])
 def test_steps_and_sawteeth_are_not_growth(cost):
-    sizes = [100, 300, 1000, 3000, 10000]
-    assert verdict(costs(cost, sizes=sizes), "n", sizes) != "exceeds"
+    assert verdict(growth(cost, sizes=[100, 300, 1000, 3000, 10000]), "n") != "exceeds"
 
 
-def test_heavy_noise_over_few_sizes_is_inconclusive():
-    assert verdicts("n log n", "n", 40, noise=0.6, sizes=SIZES[:4], seeds=3)["inconclusive"] >= 32
+def test_heavy_noise_over_few_sizes_never_hides_a_log_factor():
+    found = verdicts("n log n", "n", 10, noise=0.6, sizes=SIZES[2:6])
+    assert found["inconclusive"] >= 8
+    assert not found["consistent"]
+
+
+def test_an_erratic_diameter_is_followed():
+    rng = np.random.default_rng(0)
+    diameters = [(n, int(n**0.5 * rng.lognormal(1, 0.7))) for n in SIZES]
+    inputs = [[{"n": n, "D": d, "near": 2 * d + 1, "far": d * n}] for n, d in diameters]
+    assert verdict(Growth(inputs, "near", "n"), "D") == "consistent"
+    assert verdict(Growth(inputs, "far", "n"), "D") == "exceeds"
+
+
+def test_doubt_comes_with_both_curves_and_the_size_that_would_decide():
+    finding = judge(growth("sqrt n + 10 log n", noise=0.05, seed=1), Bound("log^2 n"))
+    obeys, breaks = finding.rivals
+    assert finding.verdict == "inconclusive"
+    assert all(rival.formula in finding.reason for rival in finding.rivals)
+    assert f"part at about n = {obeys.sizes[-1]:,.0f}" in finding.reason
+    assert breaks.values[8] == pytest.approx(obeys.values[8], rel=0.1)
+    assert breaks.values[-1] > 1.25 * obeys.values[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "order"),
+    [
+        ("1e9 log^5 n + sqrt n", Order(power=0.5)),
+        ("(n^(1/3))^3 - 4 log n", Order(power=1)),
+        ("min(n^2, 5 n log n) / log log n", Order(power=1, log=1, loglog=-1)),
+        ("max(1, ceil(1 / n)) * log* n + 0 * n", Order(logstar=1)),
+    ],
+)
+def test_the_order_of_an_expression(text, order):
+    def constant(part):
+        return None if part.names else part.value({})
+
+    assert order_of(Bound(text).expression, constant, lambda name: Order(power=1)) == order
+
+
+# The three rules, on costs that are sums of any two terms and are measured with any noise.
+
+TERMS = ["1", "log log n", "log n", "log^2 n", "n^0.4", "sqrt n", "D", "sqrt n log n", "n", "n^1.5"]
+terms = st.sampled_from(TERMS)
+constants = st.sampled_from([0.001, 0.3, 1, 7, 50, 1e6])
+conditions = st.fixed_dictionaries(
+    {
+        "cost": st.builds("{} + {} * {}".format, terms, st.sampled_from([0, 1, 10, 50]), terms),
+        "noise": st.sampled_from([0, 0.02, 0.2]),
+        "seed": st.integers(0, 99),
+        "sizes": st.sampled_from([SIZES, SIZES[2:7]]),
+        "diameter": st.sampled_from(["n - 1", "2 ceil(sqrt n) - 2", "ceil(0.9 log n)"]),
+    }
+)
+a_few = settings(derandomize=True, deadline=None, max_examples=15, database=None)
+
+
+@pytest.mark.slow
+@a_few
+@given(conditions, terms, terms, constants)
+def test_a_larger_bound_is_not_exceeded_where_a_smaller_is_consistent(given, bound, more, constant):
+    measured = growth(**given)
+    for larger in (
+        f"{bound} + {constant} * {more}",
+        f"{bound} * {more}",
+        f"{bound} * (1 + 99 / n)",
+    ):
+        odds = [measured.by_order(Bound(text).expression).higher for text in (bound, larger)]
+        assert odds[1] <= odds[0] + 1e-12
+    larger = verdict(measured, f"({bound} + {constant} * {more}) * {more}")
+    assert (verdict(measured, bound), larger) != ("consistent", "exceeds")
+
+
+@pytest.mark.slow
+@a_few
+@given(conditions, terms, terms, constants, constants)
+def test_constant_factors_never_reverse_a_verdict(given, first, second, of_cost, of_term):
+    before = verdict(growth(**given), f"{first} + {second}")
+    scaled = growth(**given | {"cost": f"{of_cost} * ({given['cost']})"})
+    after = verdict(scaled, f"{of_term} * {first} + {second}")
+    assert {before, after} != {"consistent", "exceeds"}
+
+
+@pytest.mark.slow
+@a_few
+@given(conditions, st.sampled_from([term for term in TERMS if term != "D"]), constants)
+def test_a_cost_whose_best_fit_is_clearly_higher_is_never_consistent(given, bound, constant):
+    measured = growth(**given)
+    order = order_of(Bound(bound).expression, lambda part: part.value({}), lambda n: Order(power=1))
+    best = measured.curves[0]
+    if best.probability > 0.75 and best.leader.order > order.times(best.leader.slack):
+        assert verdict(measured, f"{constant} * {bound}") != "consistent"
 
 
 @pytest.mark.parametrize("seeds", [1, 5])
 def test_the_interval_covers_the_exponent(seeds):
     rng = np.random.default_rng(2)
-    slopes = [exponent(Means.of(SIZES, costs("sqrt n", rng, seeds=seeds))) for _ in range(300)]
-    assert sum(slope.low <= 0.5 <= slope.high for slope in slopes) >= 275
+    runs = np.sqrt(SIZES)[:, None] * rng.lognormal(0, 0.1, (200, len(SIZES), seeds))
+    slopes = [exponent(Sample.of(SIZES, trial)) for trial in runs]
+    assert sum(slope.low <= 0.5 <= slope.high for slope in slopes) >= 182
     assert np.median([slope.high - slope.low for slope in slopes]) < 0.1
 
 
 def test_a_lower_order_term_does_not_lead_the_fits_astray():
-    means = Means.of(SIZES, costs("n + 100"))
-    assert exponent(means).smallest == 1024
-    assert exponent(means).value == pytest.approx(1, abs=0.04)
-    assert growth_classes(means)[0].name == "n"
+    measured = growth("n + 100", sizes=[4 * n for n in SIZES])
+    assert exponent(measured.cost).smallest == 1024
+    assert exponent(measured.cost).value == pytest.approx(1, abs=0.04)
+    assert measured.curves[0].formula("n") == "n + 100"
