@@ -291,7 +291,11 @@ def load_graph(
     if is_family(spec):
         parsed = parse_spec(text, reading=reading)
         diameter, separator_size = parsed.family.diameter, parsed.family.separator_size
-        edges = replace(generate_graph(parsed, seed), directed=reading.directed)
+        edges = generate_graph(parsed, seed)
+        if edges.directed and reading.undirected:
+            edges = replace(edges, directed=False).merged(parallel_edges)
+        elif reading.directed:
+            edges = replace(edges, directed=True)
         unweighted = not reading.wants_weights
         for_files = ("format", "columns") if unweighted else ("format", "columns", "weight")
         return GraphInput(

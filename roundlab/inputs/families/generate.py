@@ -43,7 +43,9 @@ def random_source(spec: Spec, seed: int) -> Generator:
 
 def _build(spec: Spec, kind: InputKind, rng: Generator) -> Any:
     family = spec.family
-    if family.input != kind or family.build is None:
+    if family.input != kind:
         raise InputError(f"{family.usage} is {_KINDS[family.input]}, not {_KINDS[kind]}")
+    if family.build is None:
+        return spec.inline
     chance = {"rng": rng} if family.random else {}
     return family.build(*spec.sizes, **spec.parameters, **chance)

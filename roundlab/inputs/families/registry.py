@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
-from roundlab.inputs.families import random_graphs, sequences, shapes, with_parts
+from roundlab.inputs.families import inline, random_graphs, sequences, shapes, with_parts
 
 InputKind = Literal["graph", "array", "trapezoids"]
 
@@ -45,6 +45,8 @@ class Family:
     separator_size: Callable[..., int | None] | None = None
     """How many nodes suffice, by construction, to part the rest into two sides of at most 2n/3."""
     input: InputKind = "graph"
+    parse_inline: Callable[[list[str]], tuple[int, Any]] | None = None
+    """For an input that is written out in full: gives n and the input, in place of `build`."""
 
 
 def _pairs(n: int) -> int:
@@ -304,6 +306,15 @@ _FAMILIES: list[Family] = [
     _fixed("karate", "Zachary's weighted karate club of 34 members.", "karate_club_graph", 34, 78),
     _fixed("petersen", "The Petersen graph.", "petersen_graph", 10, 15),
     Family(
+        "edges",
+        "edges:N,0-1,…",
+        "Nodes 0…N−1 and the edges listed; 0-1=5 has a weight, and 0>1 is an arc.",
+        None,
+        lambda n: (n, 0),
+        sizes=0,
+        parse_inline=inline.parse_edges,
+    ),
+    Family(
         "trapezoids",
         "trapezoids:N,d=6",
         "A random diagram of N trapezoids with a mean degree of about d, for hinge.",
@@ -330,6 +341,16 @@ _FAMILIES: list[Family] = [
         "An array of successors: one list in random order, whose last cell points to itself.",
         sequences.linked_list,
         random=True,
+    ),
+    Family(
+        "values",
+        "values:3,1,…",
+        "The array of the integers listed.",
+        None,
+        lambda n: (n, 0),
+        sizes=0,
+        input="array",
+        parse_inline=inline.parse_values,
     ),
 ]
 

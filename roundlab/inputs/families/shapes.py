@@ -71,9 +71,7 @@ def fan(n: int, *, parts: int | None) -> EdgeArrays:
     rim = np.arange(n - 1)
     angles = np.linspace(np.pi, 0, n - 1)
     pos = np.append(np.cos(angles), 0), np.append(np.sin(angles), -0.2)
-    return from_pieces(
-        n, chain(rim), (rim, n - 1), pos=pos, parts=np.array_split(rim, parts or 1)
-    )
+    return from_pieces(n, chain(rim), (rim, n - 1), pos=pos, parts=np.array_split(rim, parts or 1))
 
 
 def grid(rows: int, columns: int, *, wrap: bool = False) -> EdgeArrays:
@@ -140,7 +138,7 @@ def weave(length: int) -> EdgeArrays:
 
 
 def spiral(length: int, *, k: int) -> EdgeArrays:
-    """k paths from node 0 to node n−1, and one more that winds across them by chords."""
+    """K paths from node 0 to node n−1, and one more that winds across them by chords."""
     n = k * length + 4
     p = 1 + np.arange(k * length).reshape(k, length)
     source, entry, exit_, target = 0, n - 3, n - 2, n - 1

@@ -12,7 +12,7 @@ from roundlab.inputs.families.registry import FAMILIES, SHARED_PARAMETERS, Famil
 from roundlab.inputs.files.numbers import plain_number
 from roundlab.inputs.files.source import quoted
 from roundlab.inputs.options import DEFAULT_READING, ReadOptions
-from roundlab.text import listing, printable
+from roundlab.text import listing, naming, printable, shortened
 from roundlab_core.errors import InputError
 
 
@@ -27,6 +27,8 @@ class Spec:
     weights: int | None = None
     seed: int | None = None
     """Given where the input is to stay the same whatever the seed of the run."""
+    inline: Any = None
+    """The graph or the array, if the text writes it out in full."""
 
 
 def is_family(text: str | os.PathLike[str]) -> bool:
@@ -37,6 +39,11 @@ def is_family(text: str | os.PathLike[str]) -> bool:
 def parse_spec(text: str, *, reading: ReadOptions = DEFAULT_READING) -> Spec:
     """Parse a family such as ``regular:1000,d=4``, or raise InputError with the cause."""
     family, size, settings = _family_of(text)
+    if family.parse_inline:
+        with naming(shortened(text, 60)):
+            n, content = family.parse_inline([size, *settings])
+        reading.check_size(shortened(text, 60), nodes=n)
+        return Spec(family, (n,), {}, inline=content)
     values = _parameters(text, family, settings)
     shared = {name: values.pop(name, None) for name in SHARED_PARAMETERS}
     sizes = _sizes(text, family, size)
@@ -62,13 +69,13 @@ def spec_for_size(family_text: str, n: int) -> str:
     if n < 1:
         raise _error(family_text, f"the number of nodes must be at least 1, not {n}")
     family, size, settings = _family_of(family_text)
+    if not family.sizes:
+        raise _error(family_text, f"this is a single {family.input}, which has no other sizes")
     settings = [setting.replace("{n}", str(n)) for setting in settings]
     values = _parameters(family_text, family, settings)
     own = {name: values[name] for name in family.parameters}
     least = family.least(**own)
     fixed_side = re.fullmatch(r"([1-9]\d{0,17})x(?:\{n\})?|(?:\{n\})?x([1-9]\d{0,17})", size)
-    if not family.sizes:
-        raise _error(family_text, "this is a single graph, which has no other sizes")
     if family.sizes == 2 and fixed_side:
         rows, columns = fixed_side.groups()
         other = max(least, round(n / int(rows or columns)))
