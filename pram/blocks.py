@@ -179,6 +179,7 @@ def fork(control: Control, branches: Sequence[Callable[[], Any]]) -> list[Any]:
     if control.host.told > told:
         # Python may now add up what the branches read. Processors would need a tree for that.
         control.idle(tree_levels(len(branches)))
+        control.host.told_in_fork = True
     return results
 
 

@@ -6,13 +6,15 @@ transfer gives it the chance to do the processors' work for them.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 
 from pram.source import current_location
 from pram.storage import Storage
 
 _ON_THE_MACHINE = "Work on the host costs no steps, so do it with processors."
+_FEW_VALUES = 8
+"""An answer of up to this many values may be a constant number of separate results."""
 
 
 @dataclass
@@ -38,6 +40,7 @@ class HostWatch:
         self.answer_is_judged = False
         self.told = 0
         """The cells that processors have read out to the program, in counted steps."""
+        self.told_in_fork = False
 
     def loaded(self, storage: Storage, cells: int, steps: int) -> None:
         """Note that the host wrote some cells."""
@@ -72,9 +75,10 @@ class HostWatch:
             )
         self._latest.cells += cells
 
-    def judge_answer(self, arrays: Iterable[Storage], host_had_data: bool, steps: int) -> None:
-        """Note whether the processors had a part in an answer that has these arrays in it."""
-        arrays = list(arrays)
+    def judge_answer(
+        self, answer: object, arrays: Sequence[Storage], host_had_data: bool, steps: int
+    ) -> None:
+        """Note whether the processors made an answer, which has these shared arrays in it."""
         if arrays:
             # An array that they only read may have been found to be right as it was.
             on_machine = any(
@@ -85,6 +89,10 @@ class HostWatch:
                 for array in arrays
             )
             reason = f"the program returned {arrays[0].name} as the host had loaded it."
+        elif self.told_in_fork and _is_long(answer):
+            # A fork fetches n values in log n steps, and Python could then sort them for nothing.
+            on_machine = self._has_read
+            reason = "the program built its answer in Python, from cells that its branches read."
         else:
             on_machine = self._has_read or self.told > 0 or (steps > 0 and not host_had_data)
             reason = "the program's answer did not come out of the machine's memory."
@@ -113,3 +121,9 @@ class HostWatch:
                 "one cell, use machine.read(array, cell), which is counted."
             )
             self._latest = None
+
+
+def _is_long(answer: object) -> bool:
+    return (
+        isinstance(answer, Sized) and getattr(answer, "ndim", 1) > 0 and len(answer) > _FEW_VALUES
+    )

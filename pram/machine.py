@@ -549,7 +549,7 @@ def judge_answer(machine: Machine, output: Any, arguments: Mapping[str, Any]) ->
     size = arguments["n"] if isinstance(arguments.get("n"), int) else max(sizes, default=math.inf)
     if output is not None and size > _TRIVIAL_SIZE:
         host_had_data = any(map(is_python_data, arguments.values()))
-        control.host.judge_answer(storages_in(output), host_had_data, control.steps)
+        control.host.judge_answer(output, storages_in(output), host_had_data, control.steps)
 
 
 def is_python_data(value: Any) -> bool:

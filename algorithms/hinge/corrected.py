@@ -18,14 +18,14 @@ def mark_hinges(trapezoids: Trapezoids, tables: Mapping[str, Reach], is_hinge: S
     for name, opposite in (("TR", "BR"), ("BR", "TR")):
         side, passed = tables[name], trapezoids.table(f"{name} is a hinge")
         m.show(
-            section=f"Step 5/{name}",
-            caption=f"Step 5, for every x: does some y begin in D_{name}(x), so that {name}(x) is "
-            "the only common neighbour of x and y?",
+            section=f"paper's step 5/{name}",
+            caption=f"Paper's step 5, for every x: does some y begin in D_{name}(x), so that "
+            f"{name}(x) is the only common neighbour of x and y?",
             marks={"x passes the test": passed, "hinge vertex": is_hinge},
         )
         with m.phase("test"), m.phase(name):
             _test_every_trapezoid(trapezoids, side, tables[opposite], passed)
-        m.show(caption=f"Step 5: where x passed, add {name}(x) to the hinge vertices")
+        m.show(caption=f"Paper's step 5: where x passed, add {name}(x) to the hinge vertices")
         with m.phase("mark"), m.phase(name):
             raise_to_group_maximum(trapezoids, side, passed, is_hinge)
         m.show(marks={"hinge vertex": is_hinge})

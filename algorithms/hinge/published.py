@@ -27,20 +27,23 @@ def mark_hinges(trapezoids: Trapezoids, tables: Mapping[str, Reach], is_hinge: S
     for name, opposite in (("TR", "BR"), ("TL", "BL"), ("BR", "TR")):
         side, chosen = tables[name], trapezoids.table(f"P({name})")
         m.show(
-            section=f"{name}/Step 3",
-            caption=f"Step 3: of all x with the same {name}(x), put one with the largest set "
-            f"D_{name}(x) in P({name})",
+            section=f"{name}/paper's step 3",
+            caption=f"Paper's step 3: of all x with the same {name}(x), put one with the largest "
+            f"set D_{name}(x) in P({name})",
             marks={"representative": chosen, "hinge vertex": is_hinge},
         )
         with m.phase("representatives"), m.phase(name):
             _choose_representatives(trapezoids, side, tables["TR"].own.right, chosen)
-        m.show(section=f"{name}/Step 4", caption=f"Step 4: list each representative's D_{name}")
+        m.show(
+            section=f"{name}/paper's step 4",
+            caption=f"Paper's step 4: list each representative's D_{name}",
+        )
         with m.phase("D sets"), m.phase(name):
             sets = _list_d_sets(trapezoids, side, chosen)
         m.show(
-            section=f"{name}/Step 5",
-            caption=f"Step 5: test each corner in D_{name}(x); if one passes, {name}(x) is a hinge "
-            "vertex",
+            section=f"{name}/paper's step 5",
+            caption=f"Paper's step 5: test each corner in D_{name}(x); if one passes, {name}(x) is "
+            "a hinge vertex",
         )
         with m.phase("test"), m.phase(name):
             _test_members(trapezoids, side, tables[opposite], sets, is_hinge)

@@ -20,7 +20,7 @@ Pair = tuple[Register, Register]
 
 _COLOURS = {
     "hinge vertex": "red",
-    "x passes the test": "orange",
+    "x passes the test": "purple",
     "furthest neighbour of some v": "purple",
     "representative": "purple",
 }
@@ -83,7 +83,10 @@ class Reach:
 def all_tables(trapezoids: Trapezoids, top: Channel, bottom: Channel) -> dict[str, Reach]:
     """Compute TR, TL, BR and BL, each with its second table."""
     m = trapezoids.m
-    m.show(section="Steps 1 and 2", caption="Steps 1 and 2: mirror the diagram, to look left")
+    m.show(
+        section="paper's steps 1 and 2",
+        caption="Paper's steps 1 and 2: mirror the diagram, to look left",
+    )
     top_mirrored, bottom_mirrored = _mirrored(trapezoids, top), _mirrored(trapezoids, bottom)
     tables = {}
     for name, own, other, direction in (
@@ -93,9 +96,9 @@ def all_tables(trapezoids: Trapezoids, top: Channel, bottom: Channel) -> dict[st
         ("BL", bottom_mirrored, top_mirrored, "left on the bottom"),
     ):
         m.show(
-            section=f"Steps 1 and 2/{name}",
-            caption=f"Steps 1 and 2: find {name}(v) and S{name}(v), the two neighbours of v that "
-            f"reach furthest {direction} channel",
+            section=f"paper's steps 1 and 2/{name}",
+            caption=f"Paper's steps 1 and 2: find {name}(v) and S{name}(v), the two neighbours of "
+            f"v that reach furthest {direction} channel",
             marks=None,
         )
         with m.phase(name):

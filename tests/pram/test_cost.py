@@ -60,6 +60,7 @@ def test_phases_nest_and_add_up():
     ]
 
 
+@pytest.mark.slow
 def test_runaways_are_stopped():
     def spin(m, limit=None):
         with m.parallel(2) as i:

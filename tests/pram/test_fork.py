@@ -136,6 +136,7 @@ def play(m, a, program):
 
 
 @pytest.mark.parametrize("model", ["EREW", "CREW"])
+@pytest.mark.slow
 def test_races_are_exactly_those_of_the_definition(model):
     rng, verdicts = random.Random(0), []
     for _ in range(600):
@@ -164,7 +165,20 @@ def test_adding_up_what_branches_read_is_not_free():
         return sum(m.fork(*(partial(m.read, a, k) for k in range(n))))
 
     result = pram.run(flat_sum, params={"n": 256})
-    assert (result.output, result.cost.steps) == (255 * 128, 1 + 8)
+    assert (result.output, result.cost.steps, result.unearned) == (255 * 128, 1 + 8, None)
+
+
+def test_merging_in_python_what_branches_read_is_not_earned():
+    def merge_sort(m, a, start, stop):
+        if stop - start == 1:
+            return [m.read(a, start)]
+        middle = (start + stop) // 2
+        halves = partial(merge_sort, m, a, start, middle), partial(merge_sort, m, a, middle, stop)
+        left, right = m.fork(*halves)
+        return sorted(left + right)
+
+    result = pram.run(pram.bind(merge_sort, {"a": range(16)}, {"start": 0, "stop": 16}))
+    assert "built its answer in Python" in result.unearned
 
 
 def test_mistakes():

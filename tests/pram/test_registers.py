@@ -48,6 +48,7 @@ def on_a_machine(function, columns):
 
 
 @pytest.mark.parametrize(("ours", "python"), BINARY)
+@pytest.mark.slow
 def test_binary_operations_are_exact_or_refused(ours, python):
     for x in EDGES:
         for y in EDGES:

@@ -40,6 +40,7 @@ def failure_of(*arguments, **options):
     return caught.value
 
 
+@pytest.mark.slow
 def test_a_right_program_passes():
     coverage = check(doubling, accumulate, model="EREW", steps=lambda n: 6 * n.bit_length())
     assert coverage.runs > 500 and coverage.largest == 65
@@ -65,6 +66,7 @@ def test_a_strategy_is_shrunk_within_itself():
     assert failure.inputs == ([5, 5, 5],)
 
 
+@pytest.mark.slow
 def test_bounds():
     assert failure_of(doubling, steps=12).inputs == ([0] * 5,)
     assert "work is" in str(failure_of(doubling, work=lambda n: 12 * n))
@@ -109,6 +111,7 @@ def first_set(a):
     return next((k for k, value in enumerate(a) if value), -1)
 
 
+@pytest.mark.slow
 def test_the_weakest_model():
     def some_set(a, output):
         return a[output[0]] != 0 if any(a) else output == [-1]
@@ -167,6 +170,7 @@ def test_a_bound_is_never_taken_at_a_made_up_size():
     check(lambda m, thing: None, inputs=[object()], steps=0)
 
 
+@pytest.mark.slow
 def test_a_program_of_arcs_gets_graphs_and_a_failure_is_shrunk():
     check(degrees, lambda graph: [d for _, d in graph.degree], **QUICK)
     failure = failure_of(degrees, verify=no_degree_five, **QUICK)

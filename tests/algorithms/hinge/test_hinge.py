@@ -134,6 +134,7 @@ def test_the_representatives_d_sets_are_those_of_table_1():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_the_tables_have_the_representatives_that_the_machine_chose(seed):
     rows = random_rows(random.Random(seed), 40)
     simulation = pram.Simulation(HingeProgram(Diagram(*columns_of(rows)), "published"))
@@ -147,11 +148,12 @@ def test_the_tables_have_the_representatives_that_the_machine_chose(seed):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_every_step_has_a_caption_and_uses_the_papers_numbering(method):
     records = []
     result = pram.run(HingeProgram(Diagram(*PAPER), method), on_step=records.append)
     steps = [record for record in records if record.duration]
-    assert all(step.shown["caption"].startswith("Step") for step in steps)
+    assert all(step.shown["caption"].startswith("Paper's step") for step in steps)
     (write,) = (step for step in steps if (step.kind, step.array) == ("write", "TR"))
     assert write.processors.tolist() == write.cells.tolist() == list(range(1, 11))
     assert write.values.tolist() == TABLE_1["TR"]
@@ -194,6 +196,7 @@ def test_thousands_of_diagrams_side_by_side(method):
 
 
 @pytest.mark.parametrize("n", [0, 1, 2, 3, 4, 5, 7, 8, 16, 33, 120])
+@pytest.mark.slow
 def test_single_diagrams(n):
     rng = random.Random(n)
     for _ in range(12 if n else 1):
@@ -229,6 +232,7 @@ def test_options_reach_the_machine():
 @pytest.mark.parametrize(
     "number", [int, lambda x: x / 4 - 2, lambda x: Fraction(x, 3), lambda x: Decimal(x) * 10**30]
 )
+@pytest.mark.slow
 def test_other_coordinates_are_ranked_and_shared_corners_touch(number):
     rng = random.Random(2)
     for _ in range(10):
@@ -310,6 +314,7 @@ def test_the_sequential_finder_follows_the_definition_by_distances():
     assert sequential_hinge_vertices(untidy) == ("b",)
 
 
+@pytest.mark.slow
 def test_both_checks_agree_with_brute_force(monkeypatch):
     monkeypatch.setattr("algorithms.hinge.diagram._PAIRS_AT_ONCE", 40)
     monkeypatch.setattr("algorithms.hinge.sequential._PATHS_AT_ONCE", 400)

@@ -28,6 +28,7 @@ def log(n):
     return math.log2(n + 1)
 
 
+@pytest.mark.slow
 def test_maximum():
     bounds = {"steps": lambda n: 17 * (log(log(n)) + 1), "processors": lambda n: 2 * n}
     check(maximum, max, verify=check_maximum, model="CRCW-common", max_size=70, **bounds, **QUICK)

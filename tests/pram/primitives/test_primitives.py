@@ -205,6 +205,7 @@ def test_sort_is_stable():
     )
 
 
+@pytest.mark.slow
 def test_sort_on_all_zeros_and_ones():
     inputs = [[bits >> k & 1 for k in range(n)] for n in (5, 6, 7) for bits in range(2**n)]
     check(lambda m, a: primitives.sort(a), sorted, model="EREW", inputs=inputs, seeds=1)

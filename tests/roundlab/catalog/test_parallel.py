@@ -27,6 +27,7 @@ def test_each_is_verified_on_any_number_of_processors(name, input):
 
 
 @pytest.mark.parametrize(("name", "input"), INPUTS.items())
+@pytest.mark.slow
 def test_every_step_has_a_caption(name, input):
     job, records = prepare(Request(name, input)).job, []
     pram.run(job.program, **job.options, on_step=records.append)
