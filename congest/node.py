@@ -89,7 +89,7 @@ class Node(NodeFields):
 
     @property
     def id(self) -> int:
-        """This node's ID. In the port-numbering model, reading it is a `ModelViolation`."""
+        """The node's ID. In the port-numbering model, reading it is a `ModelViolation`."""
         return self._id
 
     @property
@@ -124,7 +124,7 @@ class Node(NodeFields):
 
     @property
     def rng(self) -> random.Random:
-        """This node's own random numbers, fixed by the run's seed."""
+        """The node's own random numbers, fixed by the run's seed."""
         if self._rng is None:
             self._rng = random.Random(f"{self._engine.seed}:{self._id}")
         return self._rng

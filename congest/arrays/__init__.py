@@ -15,7 +15,7 @@ It has the costs, bit rules and violations of the actors, and is for large netwo
     congest.arrays.run(bfs, networkx.path_graph(5)).cost.rounds
 
 Values are opaque, so what Python's own variables hold is known to every node anyway.
-``Protocol`` is the type of such a generator.
+`Protocol` is the type of such a generator.
 """
 
 from congest.arrays.engine import run

@@ -16,8 +16,11 @@ from congest.ledger import Account
 
 
 class Accounts:
-    """The protocol enters a phase for all nodes at once, but it counts only once it holds one:
-    when a node is active in it, or a round passes."""
+    """The phases, tallies and loads of one run.
+
+    The protocol enters a phase for all nodes at once. But the phase is *opened*, and counts, only
+    once it holds a node: when one is active in it, or a round passes.
+    """
 
     def __init__(self, scope: Scope, *, loads: bool) -> None:
         self._scope = scope
@@ -25,53 +28,61 @@ class Accounts:
         self._open = 0
         self._unopened: list[str] = []
         self._tallies: dict[tuple[Account, str], Array] = {}
-        self._loads = np.zeros((2, len(scope.all_ports)), dtype=np.int64) if loads else None
+        self._loads = np.zeros((2, len(scope.all_arcs)), dtype=np.int64) if loads else None
         self._awake = np.ones(len(scope.everyone), dtype=np.int64) if loads else None
 
     @property
     def messages(self) -> int:
+        """The number of messages so far."""
         return int(self._ledger.totals()["messages"])
 
     def enter(self, name: str) -> None:
+        """Enter a phase."""
         Account().enter(name, 0)  # A bad name is refused whether or not a node is active.
         self._unopened.append(name)
         if len(self._scope.active):
             self.open_phases()
 
     def open_phases(self) -> None:
+        """Open the phases that have been entered."""
         for name in self._unopened:
-            self._account = self._account.enter(name, self._scope.referee.round)
+            self._account = self._account.enter(name, self._scope.round)
             self._open += 1
         self._unopened.clear()
 
     def leave(self) -> None:
+        """Leave the innermost phase."""
         if self._unopened:
             self._unopened.pop()
         else:
-            self._account = self._account.leave(self._scope.referee.round)
+            self._account = self._account.leave(self._scope.round)
             self._open -= 1
 
     def leave_all(self) -> None:
+        """Leave every phase."""
         while self._unopened or self._open:
             self.leave()
 
     def charge(self, arcs: Indices, sizes: Array, largest: int) -> None:
+        """Count some messages."""
         if not len(arcs):
             return
         account = self._account
         account.messages += len(arcs)
         account.bits += int(sizes.sum())
         account.max_message_bits = max(account.max_message_bits, largest)
-        account.sent_at = self._scope.referee.round
+        account.sent_at = self._scope.round
         if self._loads is not None:
             self._loads[0, arcs] += 1
             self._loads[1, arcs] += sizes
 
     def note_awake(self) -> None:
+        """Count a round for each active node."""
         if self._awake is not None:
             self._awake[self._scope.active.nodes] += 1
 
     def tally(self, name: str, amount: Any) -> None:
+        """Add to a tally of each active node."""
         scope = self._scope
         if not isinstance(name, str) or name in RESERVED_NAMES:
             raise ValueError(f"a counter cannot be called {name!r}")
@@ -88,6 +99,7 @@ class Accounts:
         counted[nodes] = True
 
     def close(self, rounds: int, bandwidth: float) -> tuple[Cost, tuple[PhaseCost, ...]]:
+        """Give the cost of the finished run, and that of its phases."""
         for (account, name), (totals, counted) in self._tallies.items():
             nodes = np.flatnonzero(counted)
             pairs = zip(nodes.tolist(), totals[nodes].tolist(), strict=True)

@@ -21,6 +21,7 @@ class Alarms:
         self._rounds: list[int] = []  # A heap of the keys of _sleepers.
 
     def set(self, nodes: Indices, rounds: Array) -> None:
+        """Give each node an alarm in place of its last."""
         new = (rounds != self._set_for[nodes]) & (rounds != NEVER)
         self._set_for[nodes] = rounds
         if not new.any():
@@ -35,11 +36,12 @@ class Alarms:
             self._sleepers[round].append(some)
 
     def cancel(self, nodes: Indices) -> None:
+        """Take away these nodes' alarms."""
         if self._rounds:
             self._set_for[nodes] = NEVER
 
     def ringing(self, now: int) -> list[Indices]:
-        """The nodes to wake now, in no order."""
+        """Give the nodes to wake now, in no order."""
         if not self._rounds or self._rounds[0] != now:
             return []
         nodes = self._still_set(now)
@@ -47,6 +49,7 @@ class Alarms:
         return [nodes]
 
     def next_round(self) -> int | None:
+        """Give the earliest round for which an alarm is still set."""
         while self._rounds:
             if len(self._still_set(self._rounds[0])):
                 return self._rounds[0]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from congest.arrays.groups import Ports
+from congest.arrays.groups import ArcSet
 from congest.arrays.words import EXACT_IN_FLOAT, Array, bit_lengths
 
 _SMALLER = "Keep the numbers smaller, or split them. Actors have integers of any size."
@@ -16,7 +16,7 @@ _GUARD = "Compute it inside `with nodes.where(...)`; where(c, a, b) computes bot
 
 
 class Undefined(Exception):
-    """The operation has no result at the ``marked`` entries, or with None for these types."""
+    """The operation has no result at the `marked` entries, or with None for these types."""
 
     def __init__(self, marked: Array | None, cause: str, remedy: str, kind: type[Exception]):
         super().__init__(marked, cause, remedy, kind)
@@ -106,7 +106,7 @@ def _compare(operation: np.ufunc, a: Array, b: Array) -> Array:
 
 
 def one_type(*arrays: Array) -> list[Array]:
-    """The arrays in the widest of their types, with every value unchanged."""
+    """Convert arrays to the widest of their types, with every value unchanged."""
     dtype = np.result_type(*arrays)
     for array in arrays:
         if dtype.kind == "f" and array.dtype.kind == "i":
@@ -139,34 +139,37 @@ def _as_is(operation: np.ufunc, *operands: Array) -> Array:
 
 
 def choose(condition: Array, a: Array, b: Array) -> Array:
+    """Compute `a if condition else b`."""
     return np.where(condition, *one_type(a, b))
 
 
 def bit_length(array: Array) -> Array:
+    """Compute `int.bit_length`."""
     return bit_lengths(*_integers(array))
 
 
 def convert(kind: type, array: Array) -> Array:
+    """Convert to bool, int or float."""
     if kind is int and array.dtype.kind == "f":
         fits = (array >= -(2.0**63)) & (array < 2.0**63)
         _forbid(~fits, "the float does not fit in a 64-bit int", _GUARD, OverflowError)
     return array.astype(np.int64 if kind is int else kind)
 
 
-def sums(ports: Ports, per_arc: Array) -> Array:
-    """Each node's total. Floats are added in order of neighbour."""
+def sums(arc_set: ArcSet, per_arc: Array) -> Array:
+    """Give each node's total. Floats are added in order of neighbour."""
     if per_arc.dtype.kind == "b":
-        return ports.tally(per_arc)
+        return arc_set.tally(per_arc)
     if per_arc.dtype.kind == "f":
-        totals = np.zeros(len(ports.group))
-        np.add.at(totals, ports.spread(np.arange(len(totals))), per_arc)
+        totals = np.zeros(len(arc_set.group))
+        np.add.at(totals, arc_set.spread(np.arange(len(totals))), per_arc)
         return totals
     zero = np.array(0)
-    totals = ports.reduce(np.add, per_arc, zero)
+    totals = arc_set.reduce(np.add, per_arc, zero)
     largest = max(int(per_arc.max(initial=0)), -int(per_arc.min(initial=0)))
-    if largest * int(ports.counts.max(initial=0)) < 2**63:
+    if largest * int(arc_set.counts.max(initial=0)) < 2**63:
         return totals
-    return _unwrapped(totals, ports.reduce(np.add, per_arc.astype(np.float64), zero))
+    return _unwrapped(totals, arc_set.reduce(np.add, per_arc.astype(np.float64), zero))
 
 
 def _rules(rule: Callable[..., Array], *operations: np.ufunc) -> dict[Any, Callable[..., Array]]:

@@ -13,11 +13,11 @@ import numpy as np
 
 from congest.arrays.accounts import Accounts
 from congest.arrays.alarms import Alarms
-from congest.arrays.control import python_state
-from congest.arrays.groups import Group, Ports
+from congest.arrays.control_flow import python_state
+from congest.arrays.groups import ArcSet, Group
+from congest.arrays.messaging import Channels, Mail
 from congest.arrays.network import Edges, Network
 from congest.arrays.nodes import Inbox, Nodes, Wait, describe_own
-from congest.arrays.post import Mail, Post
 from congest.arrays.results import Outputs, Result, load_inputs
 from congest.arrays.scope import Scope
 from congest.arrays.words import Indices, distinct
@@ -53,15 +53,43 @@ def run(
     loads: bool = False,
     weight: str = "weight",
 ) -> Result:
-    """Run ``protocol(nodes, **params)`` once for all nodes of a graph, and count what it costs.
+    """Run `protocol(nodes, **params)` once for all nodes of a graph, and count what it costs.
 
-    The keywords and errors are those of ``congest.run``, without faults and the clique model.
+    It is `congest.run` for large networks, without faults, the clique and port numbering.
 
-    Args:
-        protocol: A generator function. If it returns, the remaining nodes halt with that output.
-        graph: Any NetworkX graph, or ``Edges``.
-        inputs: Numbers or tuples of numbers: a mapping by label, in which a node left out gets
-            zero, or a sequence or array in the graph's order of nodes.
+    Parameters
+    ----------
+    protocol
+        A generator function. If it returns, the remaining nodes halt with that output.
+    graph
+        Any NetworkX graph, or `Edges`.
+    inputs
+        Numbers or tuples of numbers: a mapping by label, in which a node left out gets zero, or a
+        sequence or array in the graph's order of nodes.
+    seed, params, bandwidth, max_rounds, on_round, on_progress
+        As for `congest.run`.
+    ids, until_quiet, model, loads, weight
+        As for `congest.run`.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    ProtocolError
+        As for `congest.run`.
+
+    Examples
+    --------
+    >>> from congest import arrays
+    >>> def largest_neighbor(nodes):
+    ...     nodes.broadcast(nodes.id)
+    ...     inbox = yield
+    ...     return inbox.messages.max()
+    >>> path = arrays.Edges(3, [0, 1], [1, 2])
+    >>> arrays.run(largest_neighbor, path).outputs
+    {0: 1, 1: 2, 2: 1}
     """
     settings = Settings(
         seed=seed,
@@ -88,38 +116,43 @@ class Engine:
         self.bandwidth = settings.bandwidth_for(network.n)
         self.scope = Scope(network)
         self.accounts = Accounts(self.scope, loads=settings.loads)
-        self.post = Post(self.scope, self.accounts, self.bandwidth, settings.model)
+        self.channels = Channels(self.scope, self.accounts, self.bandwidth, settings.model)
         self.outputs = Outputs(self.scope)
-        self._referee = self.scope.referee
         self._alarms = Alarms(self.scope.live)
+        self._generator: Any = None
         self._staying = _NOBODY
         """The nodes with a plain yield behind them."""
         self._slot = np.empty(network.n, dtype=np.int64)
-        self._rounds_played = 0
+        self._rounds_run = 0
         self._report_at = 0.0
 
     def run(self, protocol: Callable[..., Any], inputs: Any) -> Result:
-        scope, nodes = self.scope, Nodes(self, load_inputs(self.scope, inputs))
+        """Run a protocol to its end."""
+        scope = self.scope
+        held = load_inputs(scope, inputs)
+        nodes = Nodes(scope, self.channels, self.accounts, self.outputs, held, self.settings.seed)
         try:
             self._resume(lambda: self._start(protocol, nodes))
             while (upcoming := self._upcoming()) is not None:
                 self._idle_until(upcoming - 1, nodes)
-                if scope.live_count or self.post.pending:
-                    self._play_round()
+                if scope.live_count or self.channels.pending:
+                    self._run_round()
             waiting = scope.living()
             if len(waiting):
                 if not self.settings.until_quiet:
                     raise self._deadlock()
                 scope.wake(waiting)
                 self.outputs.add(nodes.output)
-            cost, phases = self.accounts.close(self._referee.round, self.bandwidth)
+            cost, phases = self.accounts.close(self.scope.round, self.bandwidth)
             seed = self.settings.seed
-            return Result(scope.network, self.outputs, cost, phases, seed, waiting.nodes)
+            return Result(scope.network, self.outputs, cost, phases, seed, waiting.nodes, inputs)
         except INTERRUPTS as interrupt:
-            line = users_line(failed_stack(interrupt.__traceback__))
-            if hasattr(self, "_generator"):
-                line = self._line() or line
-            note_position(interrupt, f"in round {self._referee.round + 1}, at {line}")
+            line = self._line() or users_line(
+                failed_stack(interrupt.__traceback__), or_library=False
+            )
+            note_position(
+                interrupt, f"in round {scope.round + 1}" + (f", at {line}" if line else "")
+            )
             raise
         finally:
             scope.stack = []  # Whatever the protocol does while it unwinds is refused.
@@ -134,45 +167,45 @@ class Engine:
 
     def _upcoming(self) -> int | None:
         """The next round that is not silent."""
-        if len(self._staying) or self.post.pending:
-            return self._referee.round + 1
+        if len(self._staying) or self.channels.pending:
+            return self.scope.round + 1
         return self._alarms.next_round() if self.scope.live_count else None
 
     def _idle_until(self, round: int, nodes: Nodes) -> None:
-        """Play silent rounds until one changes nothing, and skip the rest."""
+        """Run silent rounds until one changes nothing, and skip the rest."""
         before = None
-        while self._referee.round < round and self.scope.live_count:
-            self._play_round()
+        while self.scope.round < round and self.scope.live_count:
+            self._run_round()
             state = python_state((self._generator, nodes.output), describe_own)
             if state is not None and state == before:
-                self._referee.round = round
+                self.scope.round = round
             before = state
 
-    def _play_round(self) -> None:
-        settings, referee = self.settings, self._referee
+    def _run_round(self) -> None:
+        settings, scope = self.settings, self.scope
         self._check_limit()
-        self._rounds_played += 1
-        referee.round += 1
-        messages = self.post.messages() if settings.on_round else ()
-        inbox = self._wake(self.post.deliver())
+        self._rounds_run += 1
+        scope.round += 1
+        messages = self.channels.messages() if settings.on_round else ()
+        inbox = self._wake(self.channels.deliver())
         awake = self.scope.active.nodes
         self.accounts.note_awake()
         if self.scope.live_count:
             self._resume(lambda: self._generator.send(inbox))
         if settings.on_round and (messages or len(awake)):
             ids = tuple(self.scope.network.ids[awake].tolist())
-            settings.on_round(RoundRecord(referee.round, messages, ids))
+            settings.on_round(RoundRecord(scope.round, messages, ids))
         if settings.on_progress and time.monotonic() >= self._report_at:
-            settings.on_progress(referee.round, self.accounts.messages)
+            settings.on_progress(scope.round, self.accounts.messages)
             self._report_at = time.monotonic() + 0.1
 
     def _wake(self, mail: Mail) -> Inbox:
         """Make active the nodes with mail, a ringing alarm or a plain yield behind them."""
         scope = self.scope
-        ringing = self._alarms.ringing(self._referee.round)
-        if mail.arcs is scope.all_ports.arcs and len(self._staying) == len(scope.everyone):
+        ringing = self._alarms.ringing(self.scope.round)
+        if mail.arcs is scope.all_arcs.arcs and len(self._staying) == len(scope.everyone):
             scope.wake(scope.everyone)
-            return Inbox(scope, scope.all_ports, mail)
+            return Inbox(scope, scope.all_arcs, mail)
         receivers = scope.network.owner[mail.arcs]
         if len(self._staying) == scope.live_count:
             group = scope.active
@@ -185,7 +218,7 @@ class Engine:
         scope.wake(group)
         self._slot[group.nodes] = np.arange(len(group))
         counts = np.bincount(self._slot[receivers], minlength=len(group))
-        return Inbox(scope, Ports(group, counts, mail.arcs), mail)
+        return Inbox(scope, ArcSet(group, counts, mail.arcs), mail)
 
     def _resume(self, step: Callable[[], object]) -> None:
         """Let the protocol compute and send until it yields or returns."""
@@ -199,12 +232,12 @@ class Engine:
                 self._raise_failure()
                 self._put_to_sleep(request)
         except Exception as raised:
-            error = self._referee.failure or raised
+            error = self.scope.failure or raised
             seed = self.settings.seed
             if isinstance(error, ProtocolError):
                 error.add_note(f"  (seed {seed})")
             else:
-                error.add_note(f"in round {self._referee.round + 1}, seed {seed}")
+                error.add_note(f"in round {self.scope.round + 1}, seed {seed}")
             raise error from error.__cause__
         if self.scope.live_count:
             self.accounts.open_phases()
@@ -212,7 +245,7 @@ class Engine:
             self.accounts.leave_all()
 
     def _raise_failure(self) -> None:
-        if (failure := self._referee.failure) is not None:
+        if (failure := self.scope.failure) is not None:
             failure.add_note("  It was caught, but that would tell all nodes about one of them.")
             raise failure
 
@@ -235,7 +268,7 @@ class Engine:
             self._staying = awake
         elif isinstance(request, Wait):
             (until,) = self.scope.per_node([request._until], "until")
-            self._alarms.set(awake, np.maximum(until, self._referee.round + 1))
+            self._alarms.set(awake, np.maximum(until, self.scope.round + 1))
             self._staying = _NOBODY
         else:
             raise self._at_yield(
@@ -252,12 +285,12 @@ class Engine:
     def _at_yield(
         self, cause: str, remedy: str, kind: type[Exception] = ModelViolation
     ) -> Exception:
-        return self._referee.error(cause, remedy, kind, location=self._line())
+        return self.scope.error(cause, remedy, kind, location=self._line())
 
     def _check_limit(self) -> None:
-        limit, now = self.settings.max_rounds, self._referee.round
+        limit, now = self.settings.max_rounds, self.scope.round
         if limit is None:
-            limit = now if self._rounds_played >= busy_round_limit(len(self._slot)) else math.inf
+            limit = now if self._rounds_run >= busy_round_limit(len(self._slot)) else math.inf
         if now >= limit:
             raise self._stuck(
                 RoundLimitExceeded,
@@ -267,7 +300,7 @@ class Engine:
             )
 
     def _deadlock(self) -> ProtocolError:
-        now = self._referee.round
+        now = self.scope.round
         return self._stuck(
             Deadlock,
             f"deadlock after round {now}: all remaining nodes wait and no mail is coming",

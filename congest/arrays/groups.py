@@ -19,11 +19,12 @@ class Group:
         return len(self.nodes)
 
     def select(self, chosen: Array) -> Group:
+        """Keep the nodes that are marked."""
         return self if chosen.all() else Group(self.nodes[chosen])
 
 
-class Ports:
-    """Some arcs of a group, in ascending order. ``counts`` says how many each node has."""
+class ArcSet:
+    """Some arcs of a group, in ascending order. `counts` says how many each node has."""
 
     __slots__ = ("_bounds", "arcs", "counts", "group")
 
@@ -38,34 +39,35 @@ class Ports:
 
     @property
     def bounds(self) -> Indices:
-        """The i-th node has the arcs from ``bounds[i]`` up to ``bounds[i + 1]``."""
+        """The i-th node has the arcs from `bounds[i]` up to `bounds[i + 1]`."""
         if self._bounds is None:
             self._bounds = _running_totals(self.counts)
         return self._bounds
 
     def spread(self, per_node: Array) -> Array:
-        """Each node's value, once for each of its arcs."""
+        """Repeat each node's value for each of its arcs."""
         return per_node.repeat(self.counts)
 
     def tally(self, chosen: Array) -> Indices:
-        """How many of each node's arcs are marked."""
+        """Count each node's arcs that are marked."""
         before = _running_totals(chosen)[self.bounds]
         return before[1:] - before[:-1]
 
-    def select(self, chosen: Array) -> Ports:
-        return self if chosen.all() else Ports(self.group, self.tally(chosen), self.arcs[chosen])
+    def select(self, chosen: Array) -> ArcSet:
+        """Keep the arcs that are marked."""
+        return self if chosen.all() else ArcSet(self.group, self.tally(chosen), self.arcs[chosen])
 
-    def of(self, subgroup: Group, places: Indices) -> tuple[Ports, Indices]:
-        """The arcs of the nodes at ``places`` in the group, and where they stand among these."""
+    def of(self, subgroup: Group, places: Indices) -> tuple[ArcSet, Indices]:
+        """The arcs of the nodes at `places` in the group, and where they stand among these."""
         counts = self.counts[places]
         bounds = _running_totals(counts)
         taken = (self.bounds[places] - bounds[:-1]).repeat(counts) + np.arange(bounds[-1])
-        ports = Ports(subgroup, counts, self.arcs[taken])
-        ports._bounds = bounds
-        return ports, taken
+        arc_set = ArcSet(subgroup, counts, self.arcs[taken])
+        arc_set._bounds = bounds
+        return arc_set, taken
 
     def reduce(self, operation: np.ufunc, per_arc: Array, otherwise: Array) -> Array:
-        """Each node's values combined, and ``otherwise`` for the nodes that have no arcs here."""
+        """Each node's values combined, and `otherwise` for the nodes that have no arcs here."""
         if self.counts.all():
             return operation.reduceat(per_arc, self.bounds[:-1])
         some = self.counts > 0

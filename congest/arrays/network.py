@@ -18,10 +18,20 @@ from congest.network import assign_ids
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """A graph on the nodes 0…n−1 as arrays: edge i joins ``u[i]`` and ``v[i]``.
+    """A graph on the nodes 0…n−1 as arrays, which is far smaller than a NetworkX graph.
 
-    ``weights`` has an entry per edge and ``labels`` one per node. As with a NetworkX graph, loops
-    are dropped and parallel edges merged into the lightest.
+    Both engines take it. Loops are dropped, and parallel edges merged into the lightest.
+
+    Parameters
+    ----------
+    n : int
+        The number of nodes.
+    u, v : array_like of int
+        Edge i joins `u[i]` and `v[i]`.
+    weights : array_like, optional
+        One for each edge.
+    labels : sequence, optional
+        One for each node. By default the nodes' numbers.
     """
 
     n: int
@@ -32,7 +42,7 @@ class Edges:
 
 
 class Network:
-    """Each edge is two arcs. Arcs are sorted by ``owner``, then by ``neighbor``."""
+    """The graph of a run. Each edge is two arcs, sorted by `owner`, then by `neighbor`."""
 
     def __init__(self, graph: Any, ids: str | Mapping[Any, int], seed: int, weight: str) -> None:
         self.labels, u, v, self._given_weights = _read(graph, weight)
@@ -76,16 +86,17 @@ class Network:
         return weights
 
     def arcs_to(self, owners: Indices, ids: Array) -> tuple[Indices, Array]:
-        """The arc from each owner to the neighbour with that ID, and whether there is one."""
+        """Find the arc from each owner to the neighbour with that ID, and whether there is one."""
         others, known = find(self.ids, ids)
         arcs, adjacent = find(self._keys, owners * self.n + others)
         return arcs, known & adjacent
 
     def label(self, node: int) -> Hashable:
+        """Give a node's label."""
         return self.labels[int(self.position[node])]
 
     def describe(self, node: int) -> str:
-        """``node 3``, with the label where that is something else."""
+        """Name a node as in `node 3`, with the label where that is something else."""
         id, label = int(self.ids[node]), self.label(node)
         return f"node {id}" if label == id else f"node {id} (label {label!r})"
 

@@ -1,4 +1,4 @@
-"""Each node's own random numbers: the very ones that ``node.rng`` gives an actor."""
+"""Each node's own random numbers: the very ones that `node.rng` gives an actor."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from congest.arrays import twister
+from congest.arrays import mersenne
 from congest.arrays.scope import Scope
 from congest.arrays.values import Operand, Values
 from congest.arrays.words import Array, Indices, bit_lengths
@@ -16,12 +16,12 @@ _SEEDED_AT_ONCE = 16_384
 
 
 class Randomness:
-    """``nodes.rng``. Each active node draws from its own generator, as ``random.Random`` would."""
+    """`nodes.rng`. Each active node draws from its own generator, as `random.Random` would."""
 
     def __init__(self, scope: Scope, seed: int) -> None:
         self._scope = scope
         self._seed = seed
-        self._block = max(32, min(twister.STATE_WORDS, _BUFFERED_WORDS // max(1, scope.network.n)))
+        self._block = max(32, min(mersenne.STATE_WORDS, _BUFFERED_WORDS // max(1, scope.network.n)))
 
     def random(self) -> Values:
         """A float from 0 up to 1, and never 1."""
@@ -36,7 +36,7 @@ class Randomness:
         return self._held(self._bits(self._scope.active.nodes, bits))
 
     def randrange(self, start: Operand, stop: Operand | None = None) -> Values:
-        """An int from ``range(stop)`` or ``range(start, stop)``."""
+        """An int from `range(stop)` or `range(start, stop)`."""
         if stop is not None:
             return start + self.randrange(stop - start)
         bounds = self._integers(start, "randrange")
@@ -89,7 +89,7 @@ class Randomness:
         for start in range(0, len(spent), _SEEDED_AT_ONCE):
             some = spent[start : start + _SEEDED_AT_ONCE]
             texts = [f"{self._seed}:{id}" for id in self._scope.network.ids[some].tolist()]
-            buffer[some] = twister.words(texts, used[some].tolist(), self._block)
+            buffer[some] = mersenne.words(texts, used[some].tolist(), self._block)
         used[nodes] += 1
         words: Array = buffer[nodes, places].astype(np.int64)
         return words

@@ -19,7 +19,7 @@ from congest.cost import Cost, PhaseCost
 
 
 def load_inputs(scope: Scope, inputs: Any) -> Any:
-    """``nodes.input``, from a mapping by label or a sequence in the graph's order of nodes."""
+    """Make `nodes.input` from a mapping by label, or a sequence in the graph's order of nodes."""
     network = scope.network
     if inputs is None or isinstance(inputs, Mapping):
         places, entries = _positions(network, inputs or {}), list((inputs or {}).values())
@@ -74,6 +74,7 @@ class Outputs:
         self.batches: list[_Batch] = []
 
     def add(self, output: Any) -> None:
+        """Note the output of the active nodes."""
         scope = self._scope
         try:
             bit_size(tuple(leaf for leaf in leaves(output) if not is_column(leaf)))
@@ -90,13 +91,17 @@ class Outputs:
 
 
 class Result:
-    """A finished run, with the fields of ``congest.Result``.
+    """A finished run on arrays. Its `cost`, `phases` and `seed` are as in `congest.Result`.
 
-    ``outputs`` and ``ids`` are dicts by label, built on first use. ``to_numpy`` and ``id_array``
-    give the same in the graph's order of nodes, and are much quicker at large n.
+    `outputs` and `ids` are dicts by label, built on first use. `to_numpy()` and `id_array` give
+    the same in the graph's order of nodes, and are much quicker at large n. Since there are no
+    faults, `crashed`, `byzantine` and `restarted` are empty.
     """
 
     crashed: frozenset[Hashable] = frozenset()
+    byzantine: frozenset[Hashable] = frozenset()
+    restarted: frozenset[Hashable] = frozenset()
+    ports = None
 
     def __init__(
         self,
@@ -106,7 +111,9 @@ class Result:
         phases: tuple[PhaseCost, ...],
         seed: int,
         waiting: Indices,
+        inputs: Any,
     ) -> None:
+        self._inputs = inputs
         self.cost = cost
         self.phases = phases
         self.seed = seed
@@ -130,12 +137,38 @@ class Result:
         return dict(zip(self._labels, self.id_array.tolist(), strict=True))
 
     @cached_property
+    def inputs(self) -> Mapping[Any, Any]:
+        """Each node's input as it was given, or None if it had none, by label."""
+        given = self._inputs
+        if given is None or isinstance(given, Mapping):
+            return {**dict.fromkeys(self._labels), **(given or {})}
+        if not isinstance(given, list | tuple | range):
+            given = [tuple(x) if isinstance(x, list) else x for x in np.asarray(given).tolist()]
+        return dict(zip(self._labels, given, strict=True))
+
+    @cached_property
     def waiting(self) -> frozenset[Hashable]:
-        """The labels of the nodes still asleep when an ``until_quiet`` run fell quiet."""
+        """The labels of the nodes still asleep when an `until_quiet` run fell quiet."""
         return frozenset(self._labels[i] for i in self._waiting.tolist())
 
     def to_numpy(self, *, missing: float | None = None) -> Array:
-        """The outputs, with ``missing`` for None. Tuples of numbers become rows."""
+        """Give the outputs as an array, in the graph's order of nodes.
+
+        Parameters
+        ----------
+        missing
+            What stands for an output of None.
+
+        Returns
+        -------
+        numpy.ndarray
+            Tuples of numbers become rows.
+
+        Raises
+        ------
+        ValueError
+            If the outputs are not all numbers, or all tuples of one length.
+        """
         batches = [batch for batch in self._batches if batch.shape.template is not None]
         columns = [column for batch in batches for column in batch.columns]
         gaps = sum(len(batch.positions) for batch in batches) < len(self._labels)

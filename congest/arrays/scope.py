@@ -8,54 +8,55 @@ from typing import Any
 
 import numpy as np
 
-from congest.arrays.groups import Group, Ports
+from congest.arrays.groups import ArcSet, Group
 from congest.arrays.network import Network
-from congest.arrays.referee import Referee
+from congest.arrays.reporting import Reporter
 from congest.arrays.words import Array, Indices, find, is_number
 
 _MEMO_SIZE = 32
 
 
 class Held:
-    """Data held by a group: one word per node, or if there are ``_ports`` one per arc."""
+    """Data held by a group: one word per node, or if there are `_arc_set` one per arc."""
 
-    __slots__ = ("_data", "_group", "_ports", "_scope")
+    __slots__ = ("_arc_set", "_data", "_group", "_scope")
 
     _mutable = False
 
-    def __init__(self, scope: Scope, group: Group, ports: Ports | None, data: Array) -> None:
+    def __init__(self, scope: Scope, group: Group, arc_set: ArcSet | None, data: Array) -> None:
         self._scope = scope
         self._group = group
-        self._ports = ports
+        self._arc_set = arc_set
         self._data = data
 
 
-class Scope:
-    """Every statement is carried out by the ``active`` nodes, and costs nothing for the rest."""
+class Scope(Reporter):
+    """Every statement is carried out by the `active` nodes, and costs nothing for the rest."""
 
     def __init__(self, network: Network) -> None:
-        self.network = network
-        self.referee = Referee(network)
-        self.refuse = self.referee.refuse
+        super().__init__(network)
         self.everyone = Group(np.arange(network.n))
-        self.all_ports = Ports(self.everyone, network.degree, np.arange(len(network.owner)))
+        self.all_arcs = ArcSet(self.everyone, network.degree, np.arange(len(network.owner)))
         self.live = np.ones(network.n, dtype=np.bool_)
         self.live_count = network.n
         self.stack = [self.everyone]
-        """The nodes that are awake, then those inside each ``where``. Empty after the run."""
+        """The nodes that are awake, then those inside each `where`. Empty after the run."""
         self._memo: dict[tuple[object, object], Any] = {}
 
     @property
     def active(self) -> Group:
+        """The nodes that carry out the present statement."""
         if not self.stack:
             raise RuntimeError("the run has ended; its values come out through nodes.halt(output)")
         return self.stack[-1]
 
     def wake(self, group: Group) -> None:
+        """Make a group the active nodes, outside any `where`."""
         self.stack = [group]
         self._memo.clear()
 
     def halt(self) -> None:
+        """Stop the active nodes for good."""
         self.live[self.active.nodes] = False
         self.live_count -= len(self.active)
         self.stack = [group.select(self.live[group.nodes]) for group in self.stack]
@@ -64,36 +65,36 @@ class Scope:
         """The nodes that have not halted, asleep or awake. It takes time for all n nodes."""
         return self.everyone.select(self.live)
 
-    def ports(self) -> Ports:
+    def active_arcs(self) -> ArcSet:
         """All arcs of the active nodes."""
-        return self._within(self.all_ports)[0]
+        return self._within(self.all_arcs)[0]
 
-    def align(self, operands: Sequence[Any]) -> tuple[Ports | None, list[Array]]:
+    def align(self, operands: Sequence[Any]) -> tuple[ArcSet | None, list[Array]]:
         """The operands as arrays of one length, or of no dimension for plain numbers.
 
         They are per active node, unless an operand is per edge. Then they are per arc on which
         all operands have a value, and those arcs are returned too.
         """
-        per_edge = [x._ports for x in operands if self._is_held(x) and x._ports is not None]
+        per_edge = [x._arc_set for x in operands if self._is_held(x) and x._arc_set is not None]
         if not per_edge:
             return None, [self._per_node(operand) for operand in operands]
-        partial = [self._within(ports)[0] for ports in per_edge if ports is not self.all_ports]
-        common = min(partial, key=len) if partial else self.ports()
-        for ports in partial:
-            if ports is not common:
-                common = common.select(self._among(ports, common)[1])
+        partial = [self._within(arc_set)[0] for arc_set in per_edge if arc_set is not self.all_arcs]
+        common = min(partial, key=len) if partial else self.active_arcs()
+        for arc_set in partial:
+            if arc_set is not common:
+                common = common.select(self._among(arc_set, common)[1])
         return common, [self._per_arc(operand, common) for operand in operands]
 
-    def columns(self, operands: Sequence[Any]) -> tuple[Ports | None, list[Array]]:
-        """``align``, with plain numbers repeated to the full length."""
-        ports, arrays = self.align(operands)
-        size = len(self.active if ports is None else ports)
-        return ports, [array if array.ndim else np.full(size, array) for array in arrays]
+    def columns(self, operands: Sequence[Any]) -> tuple[ArcSet | None, list[Array]]:
+        """`align`, with plain numbers repeated to the full length."""
+        arc_set, arrays = self.align(operands)
+        size = len(self.active if arc_set is None else arc_set)
+        return arc_set, [array if array.ndim else np.full(size, array) for array in arrays]
 
     def per_node(self, operands: Sequence[Any], what: str) -> list[Array]:
-        """``columns``, for an argument that may not be per edge."""
-        ports, arrays = self.columns(operands)
-        if ports is not None:
+        """`columns`, for an argument that may not be per edge."""
+        arc_set, arrays = self.columns(operands)
+        if arc_set is not None:
             self.refuse(
                 f"{what} takes one value per node, but got one per edge",
                 "Combine each node's edges first, as in x.min(), x.sum() or x.any().",
@@ -101,12 +102,12 @@ class Scope:
             )
         return arrays
 
-    def node_at(self, ports: Ports | None, marked: Array) -> int:
+    def node_at(self, arc_set: ArcSet | None, marked: Array) -> int:
         """The node that holds the first marked entry of an aligned array."""
         first = int(marked.argmax())
-        if ports is None:
+        if arc_set is None:
             return int(self.active.nodes[first])
-        return int(self.network.owner[ports.arcs[first]])
+        return int(self.network.owner[arc_set.arcs[first]])
 
     def _is_held(self, operand: object) -> bool:
         if not isinstance(operand, Held):
@@ -122,18 +123,18 @@ class Scope:
             return operand._data.copy() if operand._mutable else operand._data
         return operand._data[self._places(operand._group)]
 
-    def _per_arc(self, operand: Any, common: Ports) -> Array:
+    def _per_arc(self, operand: Any, common: ArcSet) -> Array:
         if not isinstance(operand, Held):
             return self._constant(operand)
-        if operand._ports is None:
+        if operand._arc_set is None:
             return common.spread(self._per_node(operand))
-        if operand._ports is common:
+        if operand._arc_set is common:
             return operand._data.copy() if operand._mutable else operand._data
-        if operand._ports is self.all_ports:
+        if operand._arc_set is self.all_arcs:
             return operand._data[common.arcs]
-        ports, taken = self._within(operand._ports)
+        arc_set, taken = self._within(operand._arc_set)
         data = operand._data if taken is None else operand._data[taken]
-        return data if ports is common else data[self._among(ports, common)[0]]
+        return data if arc_set is common else data[self._among(arc_set, common)[0]]
 
     def _constant(self, value: Any) -> Array:
         if not is_number(value):
@@ -180,22 +181,22 @@ class Scope:
             self._remember(holders, active, places)
         return places
 
-    def _within(self, ports: Ports) -> tuple[Ports, Indices | None]:
+    def _within(self, arc_set: ArcSet) -> tuple[ArcSet, Indices | None]:
         """Those of the active nodes, and where they stand, or None if that is all of them."""
         active = self.active
-        if ports.group is active:
-            return ports, None
-        part: tuple[Ports, Indices] | None = self._memo.get((ports, active))
+        if arc_set.group is active:
+            return arc_set, None
+        part: tuple[ArcSet, Indices] | None = self._memo.get((arc_set, active))
         if part is None:
-            part = ports.of(active, self._places(ports.group))
-            self._remember(ports, active, part)
+            part = arc_set.of(active, self._places(arc_set.group))
+            self._remember(arc_set, active, part)
         return part
 
-    def _among(self, ports: Ports, wanted: Ports) -> tuple[Indices, Array]:
-        found: tuple[Indices, Array] | None = self._memo.get((ports, wanted))
+    def _among(self, arc_set: ArcSet, wanted: ArcSet) -> tuple[Indices, Array]:
+        found: tuple[Indices, Array] | None = self._memo.get((arc_set, wanted))
         if found is None:
-            found = find(ports.arcs, wanted.arcs)
-            self._remember(ports, wanted, found)
+            found = find(arc_set.arcs, wanted.arcs)
+            self._remember(arc_set, wanted, found)
         return found
 
     def _remember(self, source: object, target: object, answer: object) -> None:

@@ -19,6 +19,7 @@ def is_record(value: object) -> bool:
 
 
 def leaves(value: Any) -> Iterator[Any]:
+    """Go through the fields of nested tuples that are no tuples themselves."""
     if is_record(value):
         for field in value:
             yield from leaves(field)
@@ -27,14 +28,17 @@ def leaves(value: Any) -> Iterator[Any]:
 
 
 def is_column(leaf: object) -> bool:
+    """Say whether a field may differ from node to node."""
     return isinstance(leaf, Held) or is_number(leaf)
 
 
 def numbers_in(value: Any) -> list[Any]:
+    """List the fields that may differ from node to node."""
     return [leaf for leaf in leaves(value) if is_column(leaf)]
 
 
 def map_leaves(function: Callable[[Any], Any], value: Any) -> Any:
+    """Apply a function to each innermost field, and keep the nesting."""
     if not is_record(value):
         return function(value)
     return tuple.__new__(type(value), [map_leaves(function, field) for field in value])
@@ -56,6 +60,7 @@ class Shape:
 
     @classmethod
     def of(cls, value: Any, columns: Sequence[Array]) -> Shape:
+        """Give the shape of a value whose numbers are these columns."""
         slots = (_Slot(TYPE_NAMES[column.dtype.kind]) for column in columns)
         return cls(map_leaves(lambda leaf: next(slots) if is_column(leaf) else leaf, value))
 
@@ -63,6 +68,7 @@ class Shape:
         return repr(self.template)
 
     def fill(self, fields: Sequence[Any]) -> Any:
+        """Put a field in each slot."""
         remaining = iter(fields)
         return map_leaves(
             lambda leaf: next(remaining) if isinstance(leaf, _Slot) else leaf, self.template

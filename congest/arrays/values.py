@@ -11,7 +11,7 @@ import numpy as np
 
 from congest.arrays import arithmetic
 from congest.arrays.arithmetic import OPERATIONS, Undefined, one_type
-from congest.arrays.groups import Ports
+from congest.arrays.groups import ArcSet
 from congest.arrays.scope import Held, Scope
 from congest.arrays.words import TYPE_NAMES, Array, distinct
 
@@ -39,7 +39,7 @@ def _operator(operation: np.ufunc, *, swapped: bool = False) -> Callable[..., Va
 def _opaque(cause: str, remedy: str) -> Callable[..., NoReturn]:
     # These do not end the run: they tell nothing about the data, and debuggers provoke them.
     def method(self: Values, /, *arguments: object, **keywords: object) -> NoReturn:
-        raise self._scope.referee.error(cause, remedy)
+        raise self._scope.error(cause, remedy)
 
     return method
 
@@ -126,25 +126,56 @@ class Values(Held):
         )
 
     def __repr__(self) -> str:
-        holder = "node" if self._ports is None else "edge"
+        holder = "node" if self._arc_set is None else "edge"
         return f"<{TYPE_NAMES[self._data.dtype.kind]} per {holder}>"
 
     def copy(self) -> Values:
-        """The values as they are now, which a later ``set`` of a variable does not change."""
+        """Keep the values as they are now, so that a later `set` does not change them.
+
+        Returns
+        -------
+        Values
+        """
         return compute(self._scope, np.asarray, self)
 
     def astype(self, kind: type[bool] | type[int] | type[float]) -> Values:
-        """What ``bool``, ``int`` or ``float`` makes of each value."""
+        """Convert each value, as Python would.
+
+        Parameters
+        ----------
+        kind
+            `bool`, `int` or `float`.
+
+        Returns
+        -------
+        Values
+        """
         if kind not in (bool, int, float):
             raise TypeError(f"astype takes bool, int or float, not {kind!r}")
         return compute(self._scope, partial(arithmetic.convert, kind), self)
 
     def bit_length(self) -> Values:
-        """``int.bit_length`` of each value."""
+        """Apply `int.bit_length` to each value.
+
+        Returns
+        -------
+        Values
+        """
         return compute(self._scope, arithmetic.bit_length, self)
 
     def set(self, value: Operand) -> None:
-        """Only a variable can be assigned to."""
+        """Refuse, since only a `Variable` can be assigned to.
+
+        Parameters
+        ----------
+        value
+            Ignored.
+
+        Raises
+        ------
+        TypeError
+            Always.
+        """
         self._scope.refuse(
             "only a variable can be set",
             "Make one with x = nodes.variable(initial), and change it with x.set(value).",
@@ -152,97 +183,187 @@ class Values(Held):
         )
 
     def where(self, condition: Operand) -> Values:
-        """Only the edges on which the condition holds."""
-        ports, (data, chosen) = self._on_edges("where", condition)
+        """Keep only the edges on which a condition holds.
+
+        Parameters
+        ----------
+        condition
+            Per edge or per node.
+
+        Returns
+        -------
+        Values
+            On edges.
+        """
+        arc_set, (data, chosen) = self._on_edges("where", condition)
         chosen = chosen.astype(np.bool_, copy=False)
-        return Values(self._scope, ports.group, ports.select(chosen), data[chosen])
+        return Values(self._scope, arc_set.group, arc_set.select(chosen), data[chosen])
 
     def otherwise(self, default: Operand) -> Values:
-        """A value on every edge: ``default`` where there was none."""
-        scope, (ports, (data,)) = self._scope, self._on_edges("otherwise")
-        every = scope.ports()
+        """Fill the edges that have no value.
+
+        Parameters
+        ----------
+        default
+            What they get.
+
+        Returns
+        -------
+        Values
+            On every edge of the active nodes.
+        """
+        scope, (arc_set, (data,)) = self._scope, self._on_edges("otherwise")
+        every = scope.active_arcs()
         anywhere = Held(scope, every.group, every, every.arcs)
         found, (filled, _) = scope.columns([default, anywhere])
         if found is None or len(found) < len(every):
             _refuse_gaps(scope, "the default")
-        (data,) = guarded(scope, ports, lambda: one_type(data, filled[:0])[:1])
+        (data,) = guarded(scope, arc_set, lambda: one_type(data, filled[:0])[:1])
         (filled,) = guarded(scope, every, lambda: one_type(filled, data[:0])[:1])
         filled = filled.copy()
-        filled[every.arcs.searchsorted(ports.arcs)] = data
+        filled[every.arcs.searchsorted(arc_set.arcs)] = data
         return Values(scope, every.group, every, filled)
 
     def unique(self) -> Values:
-        """Only the first of a node's edges with each value."""
-        ports, data, order, owners = self._sorted("unique")
+        """Keep only the first of a node's edges with each value.
+
+        Returns
+        -------
+        Values
+            On edges.
+        """
+        arc_set, data, order, owners = self._sorted("unique")
         first = np.empty(len(data), dtype=np.bool_)
         first[order] = distinct(data[order]) | distinct(owners)
-        return Values(self._scope, ports.group, ports.select(first), data[first])
+        return Values(self._scope, arc_set.group, arc_set.select(first), data[first])
 
     def rank(self) -> Values:
-        """Each value's place among those of its node, from 0. Ties go by the neighbour's ID."""
-        ports, data, order, _ = self._sorted("rank")
+        """Give each value's place among those of its node. Ties go by the neighbour's ID.
+
+        Returns
+        -------
+        Values
+            On edges, from 0.
+        """
+        arc_set, data, order, _ = self._sorted("rank")
         ranks = np.empty(len(data), dtype=np.int64)
-        ranks[order] = np.arange(len(data)) - ports.spread(ports.bounds[:-1])
-        return Values(self._scope, ports.group, ports, ranks)
+        ranks[order] = np.arange(len(data)) - arc_set.spread(arc_set.bounds[:-1])
+        return Values(self._scope, arc_set.group, arc_set, ranks)
 
     def count(self) -> Values:
-        """How many of each node's edges have a value."""
-        ports, _ = self._on_edges("count")
-        return Values(self._scope, ports.group, None, ports.counts)
+        """Count each node's edges that have a value.
+
+        Returns
+        -------
+        Values
+            One per node.
+        """
+        arc_set, _ = self._on_edges("count")
+        return Values(self._scope, arc_set.group, None, arc_set.counts)
 
     def sum(self) -> Values:
-        """The total over each node's edges."""
-        ports, (data,) = self._on_edges("sum")
-        totals = guarded(self._scope, None, lambda: arithmetic.sums(ports, data))
-        return Values(self._scope, ports.group, None, totals)
+        """Add up the values on each node's edges.
+
+        Returns
+        -------
+        Values
+            One per node.
+        """
+        arc_set, (data,) = self._on_edges("sum")
+        totals = guarded(self._scope, None, lambda: arithmetic.sums(arc_set, data))
+        return Values(self._scope, arc_set.group, None, totals)
 
     def any(self) -> Values:
-        """Whether any of each node's edges has a true value."""
+        """Say whether any of each node's edges has a true value.
+
+        Returns
+        -------
+        Values
+            One per node.
+        """
         return self._truth("any", np.logical_or)
 
     def all(self) -> Values:
-        """Whether none of each node's edges has a false value."""
+        """Say whether none of each node's edges has a false value.
+
+        Returns
+        -------
+        Values
+            One per node.
+        """
         return self._truth("all", np.logical_and)
 
     def min(self, *, default: Operand | None = None) -> Values:
-        """The least value on each node's edges, or ``default`` for a node that has none."""
+        """Give the least value on each node's edges.
+
+        Parameters
+        ----------
+        default
+            For a node that has none.
+
+        Returns
+        -------
+        Values
+            One per node.
+
+        Raises
+        ------
+        ValueError
+            If a node has none, and there is no default.
+        """
         return self._extreme("min", np.minimum, default)
 
     def max(self, *, default: Operand | None = None) -> Values:
-        """The greatest value on each node's edges, or ``default`` for a node that has none."""
+        """Give the greatest value on each node's edges.
+
+        Parameters
+        ----------
+        default
+            For a node that has none.
+
+        Returns
+        -------
+        Values
+            One per node.
+
+        Raises
+        ------
+        ValueError
+            If a node has none, and there is no default.
+        """
         return self._extreme("max", np.maximum, default)
 
     def _truth(self, name: str, operation: np.ufunc) -> Values:
-        ports, (data,) = self._on_edges(name)
-        truths = ports.reduce(operation, data.astype(np.bool_), np.array(operation.identity))
-        return Values(self._scope, ports.group, None, truths)
+        arc_set, (data,) = self._on_edges(name)
+        truths = arc_set.reduce(operation, data.astype(np.bool_), np.array(operation.identity))
+        return Values(self._scope, arc_set.group, None, truths)
 
     def _extreme(self, name: str, operation: np.ufunc, default: Operand | None) -> Values:
-        scope, (ports, (data,)) = self._scope, self._on_edges(name)
-        if default is None and not ports.counts.all():
+        scope, (arc_set, (data,)) = self._scope, self._on_edges(name)
+        if default is None and not arc_set.counts.all():
             scope.refuse(
                 f"{name}() of no values",
                 f"Write {name}(default=...) for the nodes that have none.",
                 ValueError,
-                node=scope.node_at(None, ports.counts == 0),
+                node=scope.node_at(None, arc_set.counts == 0),
             )
         with np.errstate(all="ignore"):
-            extremes = ports.reduce(operation, data, np.array(0))
+            extremes = arc_set.reduce(operation, data, np.array(0))
         if default is not None:
             (fallback,) = scope.per_node([default], "default")
-            choice = partial(arithmetic.choose, ports.counts > 0, extremes, fallback)
+            choice = partial(arithmetic.choose, arc_set.counts > 0, extremes, fallback)
             extremes = guarded(scope, None, choice)
-        return Values(scope, ports.group, None, extremes)
+        return Values(scope, arc_set.group, None, extremes)
 
-    def _sorted(self, name: str) -> tuple[Ports, Array, Array, Array]:
-        ports, (data,) = self._on_edges(name)
-        owners = ports.spread(ports.group.nodes)
-        return ports, data, np.lexsort((data, owners)), owners
+    def _sorted(self, name: str) -> tuple[ArcSet, Array, Array, Array]:
+        arc_set, (data,) = self._on_edges(name)
+        owners = arc_set.spread(arc_set.group.nodes)
+        return arc_set, data, np.lexsort((data, owners)), owners
 
-    def _on_edges(self, name: str, *others: Operand) -> tuple[Ports, list[Array]]:
-        ports, arrays = self._scope.columns([self, *others])
-        if ports is not None:
-            return ports, arrays
+    def _on_edges(self, name: str, *others: Operand) -> tuple[ArcSet, list[Array]]:
+        arc_set, arrays = self._scope.columns([self, *others])
+        if arc_set is not None:
+            return arc_set, arrays
         if name in ("where", "otherwise"):
             self._scope.refuse(
                 f"{name}() is for values on edges, but these are one per node",
@@ -264,9 +385,9 @@ def _assigning(operation: Callable[..., Values]) -> Callable[..., Any]:
 
 
 class Variable(Values):
-    """Values that every node keeps while it is asleep or outside a ``where``.
+    """Values that every node keeps while it is asleep or outside a `where`.
 
-    ``x.set(value)`` and ``x += value`` change it at the active nodes. Its type is fixed.
+    `x.set(value)` and `x += value` change it at the active nodes. Its type is fixed.
     """
 
     __slots__ = ()
@@ -281,12 +402,23 @@ class Variable(Values):
     __ixor__, __ipow__ = _assigning(operator.xor), _assigning(operator.pow)
 
     def set(self, value: Operand) -> None:
-        """Assign at the active nodes; for an edge variable, on the edges that have a value."""
+        """Assign at the active nodes.
+
+        Parameters
+        ----------
+        value
+            For an edge variable, only the edges on which it has a value change.
+
+        Raises
+        ------
+        TypeError
+            If the variable's type cannot hold it.
+        """
         scope = self._scope
-        if self._ports is None:
-            ports, (data,) = None, scope.per_node([value], "a variable of nodes")
+        if self._arc_set is None:
+            arc_set, (data,) = None, scope.per_node([value], "a variable of nodes")
         else:
-            ports, (_, data) = scope.columns([self, value])
+            arc_set, (_, data) = scope.columns([self, value])
         if not np.can_cast(data.dtype, self._data.dtype):
             given, own = (TYPE_NAMES[array.dtype.kind] for array in (data, self._data))
             scope.refuse(
@@ -294,18 +426,18 @@ class Variable(Values):
                 f"Give it an initial value of type {given}, or convert with x.astype({own}).",
                 TypeError,
             )
-        data = guarded(scope, ports, lambda: one_type(data, self._data[:0])[0])
-        self._data[scope.active.nodes if ports is None else ports.arcs] = data
+        data = guarded(scope, arc_set, lambda: one_type(data, self._data[:0])[0])
+        self._data[scope.active.nodes if arc_set is None else arc_set.arcs] = data
 
     @classmethod
     def _make(cls, scope: Scope, initial: Operand, *, on_edges: bool) -> Self:
-        everywhere = scope.all_ports if on_edges else None
+        everywhere = scope.all_arcs if on_edges else None
         blank = np.zeros(len(scope.everyone if everywhere is None else everywhere), dtype=np.bool_)
         variable = cls(scope, scope.everyone, everywhere, blank)
         scope.stack.append(scope.living())
         try:
-            ports, (data,) = scope.align([initial])
-            if on_edges and ports is not None and len(ports) < len(scope.ports()):
+            arc_set, (data,) = scope.align([initial])
+            if on_edges and arc_set is not None and len(arc_set) < len(scope.active_arcs()):
                 _refuse_gaps(scope, "the initial value")
             variable._data = blank.astype(data.dtype)
             variable.set(initial)
@@ -318,20 +450,21 @@ def _refuse_gaps(scope: Scope, what: str) -> NoReturn:
     scope.refuse(f"{what} is missing on some edges", "Fill it with x.otherwise(0).", ValueError)
 
 
-def guarded(scope: Scope, ports: Ports | None, work: Callable[[], Any]) -> Any:
+def guarded(scope: Scope, arc_set: ArcSet | None, work: Callable[[], Any]) -> Any:
     """Do some arithmetic, and blame the first node at which it has no result."""
     try:
         with np.errstate(all="ignore"):  # A warning would tell every node about one.
             return work()
     except Undefined as undefined:
         marked, cause, remedy, kind = undefined.args
-        node = scope.node_at(ports, marked) if np.ndim(marked) else None
+        node = scope.node_at(arc_set, marked) if np.ndim(marked) else None
         scope.refuse(cause, remedy, kind, node=node)
 
 
 def compute(scope: Scope, rule: Callable[..., Array], *operands: Operand) -> Values:
-    ports, arrays = scope.align(operands)
-    return Values(scope, scope.active, ports, guarded(scope, ports, partial(rule, *arrays)))
+    """Apply an element-wise rule at the active nodes."""
+    arc_set, arrays = scope.align(operands)
+    return Values(scope, scope.active, arc_set, guarded(scope, arc_set, partial(rule, *arrays)))
 
 
 def _elementwise(rule: Callable[..., Array], *operands: Operand) -> Values:
@@ -342,15 +475,45 @@ def _elementwise(rule: Callable[..., Array], *operands: Operand) -> Values:
 
 
 def where(condition: Operand, a: Operand, b: Operand, /) -> Values:
-    """``a if condition else b``, at each node or edge. Both are computed everywhere."""
+    """Compute `a if condition else b` at each node or edge.
+
+    Parameters
+    ----------
+    condition, a, b
+        Values or numbers. Both `a` and `b` are computed everywhere.
+
+    Returns
+    -------
+    Values
+    """
     return _elementwise(arithmetic.choose, condition, a, b)
 
 
 def minimum(a: Operand, b: Operand, /) -> Values:
-    """``min(a, b)``, at each node or edge."""
+    """Compute `min(a, b)` at each node or edge.
+
+    Parameters
+    ----------
+    a, b
+        Values, or one of them a number.
+
+    Returns
+    -------
+    Values
+    """
     return _elementwise(OPERATIONS[np.minimum], a, b)
 
 
 def maximum(a: Operand, b: Operand, /) -> Values:
-    """``max(a, b)``, at each node or edge."""
+    """Compute `max(a, b)` at each node or edge.
+
+    Parameters
+    ----------
+    a, b
+        Values, or one of them a number.
+
+    Returns
+    -------
+    Values
+    """
     return _elementwise(OPERATIONS[np.maximum], a, b)

@@ -49,7 +49,7 @@ def as_words(values: Sequence[Any] | Array, what: str) -> Array:
 
 
 def bit_lengths(integers: Array) -> Array:
-    """``int.bit_length`` of each."""
+    """`int.bit_length` of each."""
     magnitudes = np.abs(integers).view(np.uint64)
     # With the second highest bit cleared, rounding to a float cannot reach the next power of two.
     lengths: Array = np.frexp((magnitudes & ~(magnitudes >> 1)).astype(np.float64))[1]
@@ -57,7 +57,7 @@ def bit_lengths(integers: Array) -> Array:
 
 
 def bit_sizes(words: Array) -> Array | int:
-    """``congest.bit_size`` of each, or the one size that all of this type have."""
+    """`congest.bit_size` of each, or the one size that all of this type have."""
     if words.dtype.kind == "i":
         return bit_lengths(words) + (words <= 0)
     return 1 if words.dtype.kind == "b" else 64

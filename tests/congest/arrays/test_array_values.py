@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from congest import arrays
-from congest.arrays import Edges, maximum, minimum, twister, where
+from congest.arrays import Edges, maximum, mersenne, minimum, where
 from tests.congest.arrays.twins import assert_twins, outputs_of, sample_graphs
 
 INTEGERS = [0, 1, -1, 2, 3, -7, 62, 63, 64, 2**31, 3037000500, 2**53 + 1, 2**62, -(2**62)]
@@ -165,7 +165,7 @@ def test_draws_are_those_of_the_actors():
 @pytest.mark.parametrize("seed", [0, 10, -10, 1000])
 def test_generators_seeded_together_are_pythons(seed):
     texts = [f"{seed}:{id}" for id in range(990, 3100)]
-    found = twister.words(texts, [0] * len(texts), 227)
+    found = mersenne.words(texts, [0] * len(texts), 227)
     for i in (0, 9, 10, 11, 1000, len(texts) - 1):
         generator = random.Random(texts[i])
         assert found[i].tolist() == [generator.getrandbits(32) for _ in range(227)]

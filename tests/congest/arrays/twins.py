@@ -40,7 +40,7 @@ def sample_graphs(count):
 
 def rounds_played():
     """A context whose ``call_count`` is the number of rounds that were not skipped."""
-    return mock.patch.object(Engine, "_play_round", autospec=True, side_effect=Engine._play_round)
+    return mock.patch.object(Engine, "_run_round", autospec=True, side_effect=Engine._run_round)
 
 
 def outputs_of(protocol, graph=None, **options):

@@ -16,11 +16,11 @@ from roundlab_core.source import Location, locate
 _LIBRARIES = sys.stdlib_module_names | {"congest", "numpy"}
 
 
-class Referee:
-    """Keeps the first error of a run.
+class Reporter:
+    """Words the errors of a run, with their round and line, and keeps the first.
 
     A protocol that could catch an error and go on would learn that *some* node caused it. So the
-    engine raises ``failure`` again as soon as it has control.
+    engine raises `failure` again as soon as it has control.
     """
 
     def __init__(self, network: Network) -> None:
@@ -38,10 +38,11 @@ class Referee:
         node: int | np.integer | None = None,
         to: int | None = None,
     ) -> NoReturn:
-        """End the run. ``to`` is the ID at the other end of the edge at fault."""
+        """End the run. `to` is the ID at the other end of the edge at fault."""
         self.fail(self.error(cause, remedy, kind, node=node, to=to))
 
     def fail(self, error: BaseException) -> NoReturn:
+        """End the run with this error."""
         if self.failure is None:
             self.failure = error
         raise error from None
@@ -56,6 +57,7 @@ class Referee:
         to: int | None = None,
         location: Location | None = None,
     ) -> Exception:
+        """Make an error that names the round, any node and edge, and the protocol's line."""
         round, location = self.round + 1, location or running_line()
         place, id, edge = f"round {round}", None, None
         if node is not None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from congest.arrays.accounts import Accounts
-from congest.arrays.groups import Ports
+from congest.arrays.groups import ArcSet
 from congest.arrays.scope import Scope
 from congest.arrays.shapes import Shape, is_column, leaves, numbers_in
 from congest.arrays.words import Array, Indices, bit_sizes, distinct
@@ -25,39 +25,42 @@ class Mail(NamedTuple):
     columns: list[Array]
 
 
-class Post:
-    """The messages sent in this round."""
+class Channels:
+    """The messages sent in this round, on all edges."""
 
     def __init__(self, scope: Scope, accounts: Accounts, bandwidth: float, model: str) -> None:
         self._scope = scope
         self._network = scope.network
         self._accounts = accounts
-        self._bandwidth = bandwidth
+        self.bandwidth = bandwidth
         self._model = model
         self._sent: list[Mail] = []
-        self._used_at = np.zeros(len(scope.all_ports), dtype=np.int64)
-        self._order = np.empty(len(scope.all_ports), dtype=np.int64)
+        self._used_at = np.zeros(len(scope.all_arcs), dtype=np.int64)
+        self._order = np.empty(len(scope.all_arcs), dtype=np.int64)
 
     @property
     def pending(self) -> bool:
+        """Whether any message is under way."""
         return any(len(mail.arcs) for mail in self._sent)
 
     def broadcast(self, message: Any) -> None:
-        ports, columns = self._scope.columns(numbers_in(message))
-        if ports is not None:
+        """Send each active node's message on all its arcs."""
+        arc_set, columns = self._scope.columns(numbers_in(message))
+        if arc_set is not None:
             self._scope.refuse(
                 "broadcast sends one message to all neighbours, but got one per edge",
                 "Write nodes.send(nodes.neighbors, message).",
                 TypeError,
             )
-        ports = self._scope.ports()
-        sizes = ports.spread(self._sizes(message, columns, len(ports.group)))
-        spread = [ports.spread(column) for column in columns]
-        self._post(Mail(Shape.of(message, columns), ports.arcs, spread), sizes)
+        arc_set = self._scope.active_arcs()
+        sizes = arc_set.spread(self._sizes(message, columns, len(arc_set.group)))
+        spread = [arc_set.spread(column) for column in columns]
+        self._post(Mail(Shape.of(message, columns), arc_set.arcs, spread), sizes)
 
     def send(self, receivers: Any, message: Any) -> None:
-        ports, (ids, *columns) = self._scope.columns([receivers, *numbers_in(message)])
-        if ports is not None and getattr(receivers, "_ports", None) is None:
+        """Send to one receiver per node, or to one per arc."""
+        arc_set, (ids, *columns) = self._scope.columns([receivers, *numbers_in(message)])
+        if arc_set is not None and getattr(receivers, "_arc_set", None) is None:
             self._scope.refuse(
                 "each node has one receiver, but a message per edge",
                 "Write nodes.send(nodes.neighbors.where(nodes.neighbors == receiver), message).",
@@ -69,7 +72,7 @@ class Post:
                 "For the edges on which a condition holds, give nodes.neighbors.where(condition).",
                 TypeError,
             )
-        mail = Mail(Shape.of(message, columns), self._arcs_to(ports, ids), columns)
+        mail = Mail(Shape.of(message, columns), self._arcs_to(arc_set, ids), columns)
         self._post(mail, self._sizes(message, columns, len(ids)))
 
     def deliver(self) -> Mail:
@@ -81,7 +84,7 @@ class Post:
         arcs = _joined([mail.arcs for mail in sent])
         columns = [_joined(parts) for parts in zip(*(mail.columns for mail in sent), strict=True)]
         scope, reverse = self._scope, self._network.reverse
-        if arcs is scope.all_ports.arcs and scope.live_count == len(scope.everyone):
+        if arcs is scope.all_arcs.arcs and scope.live_count == len(scope.everyone):
             return Mail(sent[0].shape, arcs, [column[reverse] for column in columns])
         arriving = reverse[arcs]
         self._order[arriving] = np.arange(len(arcs))
@@ -114,18 +117,18 @@ class Post:
             sizes += bit_sizes(column)
         return sizes
 
-    def _arcs_to(self, ports: Ports | None, ids: Array) -> Indices:
+    def _arcs_to(self, arc_set: ArcSet | None, ids: Array) -> Indices:
         network = self._network
         if self._model == "broadcast" and len(ids):
             self._scope.refuse(
                 "chose a receiver, which the broadcast model does not allow",
                 "Call nodes.broadcast(message), and name the addressee inside the message.",
-                node=self._scope.node_at(ports, ids == ids),
+                node=self._scope.node_at(arc_set, ids == ids),
                 to=int(ids[0]),
             )
-        if ports is not None and np.array_equal(ids, network.neighbor_id[ports.arcs]):
-            return ports.arcs
-        senders = self._scope.active.nodes if ports is None else network.owner[ports.arcs]
+        if arc_set is not None and np.array_equal(ids, network.neighbor_id[arc_set.arcs]):
+            return arc_set.arcs
+        senders = self._scope.active.nodes if arc_set is None else network.owner[arc_set.arcs]
         arcs, adjacent = network.arcs_to(senders, ids)
         if not adjacent.all():
             node, stranger = senders[adjacent.argmin()], int(ids[adjacent.argmin()])
@@ -137,13 +140,13 @@ class Post:
                 node=node,
                 to=stranger,
             )
-        if ports is not None:
+        if arc_set is not None:
             ascending = np.sort(arcs)
             self._refuse_repeats(ascending[~distinct(ascending)])
         return arcs
 
     def _post(self, mail: Mail, sizes: Array) -> None:
-        now = self._scope.referee.round
+        now = self._scope.round
         if self._sent:  # The first send of a round cannot collide, so it is marked only now.
             if mail.shape != self._sent[0].shape:
                 self._scope.refuse(
@@ -156,12 +159,12 @@ class Post:
             self._used_at[self._sent[-1].arcs] = now + 1
             self._refuse_repeats(mail.arcs[self._used_at[mail.arcs] == now + 1])
         largest = int(sizes.max(initial=0))
-        if largest > self._bandwidth:
-            i = int(np.argmax(sizes > self._bandwidth))
+        if largest > self.bandwidth:
+            i = int(np.argmax(sizes > self.bandwidth))
             payload = reprlib.repr(mail.shape.fill([column[i].item() for column in mail.columns]))
             self._refuse(
                 mail.arcs[i],
-                f"{payload} has {sizes[i]} bits, but the bandwidth is {self._bandwidth}",
+                f"{payload} has {sizes[i]} bits, but the bandwidth is {self.bandwidth}",
                 "Spread it over several rounds, or raise the bandwidth.",
                 BandwidthExceeded,
             )

@@ -22,7 +22,7 @@ from typing import Any
 
 import numpy as np
 
-from congest.arrays.referee import is_library
+from congest.arrays.reporting import is_library
 
 _LOOPS = (ast.For, ast.While)
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
@@ -31,7 +31,7 @@ _CONSTANTS = (int, bool, float, str, bytes, range, type(None))
 
 
 def jump_out_of(frame: FrameType) -> tuple[str, int] | None:
-    """A return, break or continue that leaves the ``with`` block being entered, and its line.
+    """A return, break or continue that leaves the `with` block being entered, and its line.
 
     It would be taken whatever the block's condition. None if there is none, or no source.
     """
@@ -75,7 +75,7 @@ def python_state(protocol: Any, describe: Callable[[Any], object]) -> list[Any] 
 
     If a silent round leaves it as it was, so will the next, and the engine may skip them.
     Otherwise they must be played out: a counter of the rounds that were *not* skipped would tell
-    each node when the others were busy. ``describe`` knows the engine's own objects.
+    each node when the others were busy. `describe` knows the engine's own objects.
     """
     state: list[Any] = []
     seen: dict[int, int] = {}

@@ -1,4 +1,4 @@
-"""The 32-bit words that ``random.Random(text)`` gives, for many texts at once.
+"""The 32-bit words that `random.Random(text)` gives, for many texts at once.
 
 Seeding a Mersenne Twister takes 1,247 dependent steps, which is most of the time of a randomised
 run at large n. Here each step is taken for thousands of generators together.
@@ -20,7 +20,7 @@ _WORTHWHILE = 2048  # For fewer generators, the calls into NumPy cost more than 
 
 
 def words(texts: Sequence[str], skipped: Sequence[int], count: int) -> Array:
-    """A row for each text: the ``count`` words that follow the ``skipped`` ones."""
+    """A row for each text: the `count` words that follow the `skipped` ones."""
     if any(skipped) or count > STATE_WORDS - _MIDDLE:
         return _one_by_one(texts, skipped, count)
     parts = [list(equally_long) for _, equally_long in groupby(texts, len)]
