@@ -8,7 +8,7 @@ from typing import Any
 
 _VARIABLE = "ROUNDLAB_PURE_PYTHON"
 _FOLDER = os.path.dirname(__file__)
-_SOURCES = ("fastpath.pyx", "fields.py", "bits.py", "node.py", "scheduler.py")
+_SOURCES = ("fastpath.pyx", "fields.py", "bits.py", "network.py", "node.py", "scheduler.py")
 """The fast path, and the Python modules whose work it repeats."""
 
 

@@ -23,7 +23,6 @@ from congest.records import Message, Result, RoundRecord
 from congest.scheduler import Failure, Scheduler
 from congest.settings import Settings, busy_round_limit
 from congest.source import suspended_stack, users_line
-from roundlab_core.copying import own_copy
 from roundlab_core.source import Location
 from roundlab_core.timeouts import note_position
 
@@ -97,8 +96,8 @@ class Engine(Scheduler):
         self.run_nodes(self.order, {})
         self._schedule()
 
-    def run(self) -> Result:
-        """Go on to the end."""
+    def run(self, *, close: bool = False) -> Result:
+        """Go on to the end. `close` is as for `result`."""
         on_round, on_progress = self.settings.on_round, self.settings.on_progress
         while not self.finished:
             record = self.advance(record=on_round is not None)
@@ -106,7 +105,7 @@ class Engine(Scheduler):
                 on_round(record)
             if on_progress is not None:
                 self.report_progress()
-        return self.result()
+        return self.result(close=close)
 
     def report_progress(self) -> None:
         """Call `on_progress`, unless that was done a moment ago."""
@@ -201,11 +200,15 @@ class Engine(Scheduler):
             fields["byzantine_bits"] = self.injector.liars_bits
         return Cost(bandwidth=self.bandwidth, **fields)
 
-    def result(self) -> Result:
-        """Describe the finished run, with labels for IDs."""
-        network, nodes, injector = self.network, self.nodes, self.injector
-        outputs = {label: nodes[id].output for label, id in network.labels_with_ids()}
+    def result(self, *, close: bool = False) -> Result:
+        """Describe the finished run, with labels for IDs. `close` ends the nodes too."""
+        network, injector = self.network, self.injector
+        values = [self.nodes[id].output for _, id in network.labels_with_ids()]
         waiting = {node._id for node in self.running_nodes()}
+        cost, phases = self.cost(), self.ledger.phase_costs(self.round)
+        if close:  # The result's tables can then take the nodes' memory.
+            self.close()
+        outputs = dict(zip(network.ids, values, strict=True))
         groups = {"waiting": waiting - injector.liars if injector else waiting}
         if injector:
             groups["crashed"] = injector.crashed
@@ -219,8 +222,8 @@ class Engine(Scheduler):
         inputs.update(self.settings.inputs or {})
         return Result(
             outputs=outputs,
-            cost=self.cost(),
-            phases=self.ledger.phase_costs(self.round),
+            cost=cost,
+            phases=phases,
             ids=network.ids,
             seed=self.seed,
             inputs=inputs,
@@ -279,14 +282,6 @@ class Engine(Scheduler):
         location, first = next(((place, ids[0]) for place, ids in places.items()), (None, None))
         message = "\n".join([*lines, f"  {remedy}"])
         return kind(message, round=self.round + 1, node=first, location=location)
-
-
-def generator_of(node: Node) -> Any:
-    """Give the generator of a node that has not halted."""
-    return node._generator
-
-
-copy_if_possible = own_copy
 
 
 @contextlib.contextmanager

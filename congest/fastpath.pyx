@@ -6,6 +6,8 @@ Python method of the same name before it has changed anything. So each rule and 
 written once, in node.py, bits.py and scheduler.py, which are the ones to read first.
 """
 
+from functools import update_wrapper
+
 from cpython.dict cimport PyDict_Contains, PyDict_GetItemWithError, PyDict_SetItem
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.object cimport Py_EQ, Py_GT, PyObject, PyObject_RichCompareBool
@@ -70,10 +72,8 @@ def connect_nodes(node, wait_, for_mail, never, scanned_degree, interrupts):
     Node, Wait, FOR_MAIL, NEVER = node, wait_, for_mail, never
     SCANNED_DEGREE, INTERRUPTS = scanned_degree, interrupts
     members = {"__slots__": (), "__module__": Node.__module__, "__doc__": Node.__doc__}
-    for method in (send, broadcast, wait):
-        method.__qualname__ = f"Node.{method.__name__}"  # A wrong call then reads the same.
-        method.__doc__ = getattr(Node, method.__name__).__doc__
-        members[method.__name__] = method
+    for method in (send, broadcast, wait, show):
+        members[method.__name__] = update_wrapper(method, getattr(Node, method.__name__))
     PlainNode = type("Node", (Getters, Node), members)
 
 
@@ -142,14 +142,6 @@ cdef inline object inbox_of(mail, receiver):
     return inbox
 
 
-cdef inline bint edge_is_free(NodeFields node, receiver) except -1:
-    cdef MediumFields medium = <MediumFields>node._engine
-    if not PyObject_RichCompareBool(node._sent_at, medium.round, Py_EQ):
-        return True
-    cdef PyObject *inbox = PyDict_GetItemWithError(medium.mail, receiver)
-    return not inbox or node._id not in <object>inbox
-
-
 cdef inline int charge(NodeFields node, long long messages, long long bits) except -1:
     cdef AccountFields account = <AccountFields>node._account
     account.messages += messages
@@ -158,8 +150,20 @@ cdef inline int charge(NodeFields node, long long messages, long long bits) exce
     return 0
 
 
-def send(NodeFields self not None, neighbor, message):
+cdef object MISSING = object()
+
+
+cdef call_as_written(method, node, tuple extra, dict arguments):
+    """Let Python itself complain of a call with too few or too many arguments."""
+    if extra:
+        return method(node, *arguments.values(), *extra)
+    return method(node, **{name: x for name, x in arguments.items() if x is not MISSING})
+
+
+def send(NodeFields self not None, neighbor=MISSING, message=MISSING, *extra):
     cdef long long bits
+    if extra or neighbor is MISSING or message is MISSING:
+        return call_as_written(Node.send, self, extra, {"neighbor": neighbor, "message": message})
     if type(neighbor) is int and neighbor in self._reach:
         bits = bits_to_charge(self, message)
         if bits != UNKNOWN:
@@ -171,8 +175,11 @@ def send(NodeFields self not None, neighbor, message):
     Node.send(self, neighbor, message)
 
 
-def broadcast(NodeFields self not None, message, to=None):
+def broadcast(NodeFields self not None, message=MISSING, to=None, *extra):
     cdef long long bits
+    cdef PyObject *inbox
+    if extra or message is MISSING:
+        return call_as_written(Node.broadcast, self, extra, {"message": message, "to": to})
     if to is not None:
         to = tuple(to)
     receivers = self._neighbors if to is None else to
@@ -183,12 +190,14 @@ def broadcast(NodeFields self not None, message, to=None):
     bits = bits_to_charge(self, message)
     if bits == UNKNOWN:
         return Node.broadcast(self, message, to)
-    for receiver in <tuple>receivers:
-        if not edge_is_free(self, receiver):
-            return Node.broadcast(self, message, to)
     mail = (<MediumFields>self._engine).mail
+    if PyObject_RichCompareBool(self._sent_at, (<MediumFields>self._engine).round, Py_EQ):
+        for receiver in <tuple>receivers:
+            inbox = PyDict_GetItemWithError(mail, receiver)
+            if inbox and self._id in <object>inbox:
+                return Node.broadcast(self, message, to)
     for receiver in <tuple>receivers:
-        inbox_of(mail, receiver)[self._id] = message
+        PyDict_SetItem(<dict?>inbox_of(mail, receiver), self._id, message)
     charge(self, len(<tuple>receivers), bits)
 
 
@@ -209,16 +218,29 @@ def wait(NodeFields self not None, until=None):
     return request
 
 
+def show(NodeFields self not None, /, **facts):
+    if not isinstance(self._engine, MediumFields) or (<MediumFields>self._engine).observed:
+        Node.show(self, **facts)
+
+
 cdef class Getters(NodeFields):
-    """The properties of Node that protocols read in every round."""
+    """The properties of Node that protocols read in every round. Python refuses to set them."""
 
     @property
     def id(self):
         return self._id
 
+    @id.setter
+    def id(self, value):
+        Node.id.__set__(self, value)
+
     @property
     def neighbors(self):
         return self._neighbors
+
+    @neighbors.setter
+    def neighbors(self, value):
+        Node.neighbors.__set__(self, value)
 
     @property
     def round(self):
@@ -226,8 +248,26 @@ cdef class Getters(NodeFields):
             return (<MediumFields>self._engine).round
         return self._engine.round
 
+    @round.setter
+    def round(self, value):
+        Node.round.__set__(self, value)
+
 
 # Making and resuming nodes
+
+def numbered_neighborhoods(adjacency):
+    """As Network.neighborhoods, for an undirected graph whose labels are the IDs."""
+    cdef list neighbors
+    for id, adjacent in adjacency:
+        neighbors = []
+        for other in adjacent:
+            if type(other) is not int:  # An edge may name node 1 as 1.0, True or a NumPy integer.
+                other = int(other)
+            if not PyObject_RichCompareBool(other, id, Py_EQ):
+                neighbors.append(other)
+        neighbors.sort()
+        yield id, tuple(neighbors)
+
 
 def create_nodes(scheduler, neighborhoods):
     """As Node.__init__, for each ID with its neighbours."""

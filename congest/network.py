@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
 import random
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
-from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from congest.errors import brief
+from congest.fields import fastpath
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -26,16 +27,19 @@ class Network:
         self, graph: nx.Graph[Any], ids: str | Mapping[Any, int], seed: int, weight: str
     ) -> None:
         if not hasattr(graph, "adjacency"):
-            raise TypeError(f"the graph must be a NetworkX graph, not {type(graph).__name__}")
+            raise TypeError(
+                f"the graph must be a NetworkX graph or Edges, not {type(graph).__name__}"
+            )
         self._graph = graph
         self._weight = weight
-        self._label_list = list(graph)
-        self.n = len(self._label_list)
-        self._labels_are_ids = ids == "ordered" and _is_numbered(graph)
+        self._name_nodes(list(graph), ids, seed)
+
+    def _name_nodes(self, labels: list[Any], ids: str | Mapping[Any, int], seed: int) -> None:
+        self.n = len(labels)
+        self._label_list = labels
         # A large graph is usually numbered already, and then needs no tables of labels and IDs.
-        self._id_list: Any = self._label_list
-        if not self._labels_are_ids:
-            self._id_list = assign_ids(self._label_list, ids, seed)
+        self._labels_are_ids = ids == "ordered" and _are_numbered(labels)
+        self._id_list: Any = labels if self._labels_are_ids else assign_ids(labels, ids, seed)
         self.id_bits = max(self._id_list, default=0).bit_length() or 1
 
     @cached_property
@@ -62,18 +66,19 @@ class Network:
 
     def neighborhoods(self) -> Iterator[tuple[int, tuple[int, ...]]]:
         """Pair each node's ID with its neighbours' IDs, sorted."""
-        graph = self._graph
-        ids = None if self._labels_are_ids else self.ids
+        if fastpath and self._labels_are_ids and not self._graph.is_directed():
+            return fastpath.numbered_neighborhoods(self._graph.adjacency())  # type: ignore[no-any-return]
+        return self._neighborhoods()
+
+    def _neighborhoods(self) -> Iterator[tuple[int, tuple[int, ...]]]:
+        ids, graph = self.ids, self._graph
         predecessors = getattr(graph, "pred", None)
-        adjacent: Any
+        adjacent: Iterable[Hashable]
         for label, adjacent in graph.adjacency():
             if predecessors is not None:
                 adjacent = {*adjacent, *predecessors[label]}
             if label in adjacent:
                 adjacent = set(adjacent) - {label}
-            if ids is None:
-                yield label, tuple(sorted(adjacent))
-                continue
             neighbors = []
             for other in adjacent:  # At the usual degrees, quicker than map.
                 neighbors.append(ids[other])
@@ -124,13 +129,9 @@ class Network:
         return f"node {node}" if label == node else f"node {node} (label {label!r})"
 
 
-def _is_numbered(graph: nx.Graph[Any]) -> bool:
-    """Whether the nodes are 0, 1, ... in order, and always spelled as plain integers."""
-    if list(graph) != list(range(len(graph))) or graph.is_directed():
-        return False
-    # An edge may name node 1 as 1.0, True or a NumPy integer, and NetworkX keeps that spelling.
-    neighbors = chain.from_iterable(map(operator.itemgetter(1), graph.adjacency()))
-    return set(map(type, chain(graph, neighbors))) <= {int}
+def _are_numbered(labels: list[Any]) -> bool:
+    """Whether they are the plain integers 0, 1, ... in order."""
+    return set(map(type, labels)) <= {int} and all(map(operator.eq, labels, itertools.count()))
 
 
 def assign_ids(

@@ -334,10 +334,6 @@ class Node(NodeFields):
     def __deepcopy__(self, memo: object) -> Node:
         return self  # A copy of a node's variables must not copy the network behind it.
 
-    @property
-    def _resume(self) -> Any:
-        return self._generator and self._generator.send
-
     def _connect(self, neighbors: tuple[int, ...]) -> None:
         """Change the node's neighbours."""
         self._neighbors = neighbors

@@ -206,7 +206,7 @@ class Scheduler(Medium):
         for generator in (*self._stopped, *waiting):
             with contextlib.suppress(Exception):
                 generator.close()
-        self.nodes, self._sleepers, self.running = {}, {}, 0
+        self.nodes, self._sleepers, self._stopped, self.running = {}, {}, [], 0
 
     def _new_generator(self, node: Node, protocol: Callable[..., Any]) -> Any:
         params = self.params

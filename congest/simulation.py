@@ -22,13 +22,14 @@ from roundlab_core.timeouts import INTERRUPTS
 if TYPE_CHECKING:
     import networkx as nx
 
+    from congest.arrays import Edges
     from congest.faults import Faults
 
 
 @accepts_experiment
 def run(
     protocol: Callable[..., Any],
-    graph: nx.Graph[Any],
+    graph: nx.Graph[Any] | Edges,
     *,
     seed: int = 0,
     inputs: Mapping[Any, Any] | None = None,
@@ -53,7 +54,8 @@ def run(
         A generator function, whose return value is the node's output. Or a
         `roundlab.Experiment`, whose options hold unless they are given here.
     graph
-        Any NetworkX graph. Directions and loops are dropped, and parallel edges merged.
+        Any NetworkX graph, or `congest.arrays.Edges`. Directions and loops are dropped, and
+        parallel edges merged.
     seed
         Fixes the nodes' random numbers, and any random IDs, ports and faults.
     inputs
@@ -131,11 +133,11 @@ def run(
         ports=ports,
     )
     with rare_collections():
-        network = Network(graph, ids, settings.seed, weight)
+        network = _network_of(graph, settings)
         engine = Engine(protocol, network, settings, start=False)
         try:
             engine.start()
-            return engine.run()
+            return engine.run(close=True)
         except INTERRUPTS as interrupt:
             engine.annotate(interrupt)
             raise
@@ -187,14 +189,14 @@ class Simulation:
     def __init__(
         self,
         protocol: Callable[..., Any],
-        graph: nx.Graph[Any],
+        graph: nx.Graph[Any] | Edges,
         *,
         start: bool = True,
         **options: Any,
     ) -> None:
         self._protocol, options = unwrap_experiment(protocol, graph, options)
         self._settings = settings = _with_own_copies(Settings(**options))
-        self._network = Network(graph, settings.ids, settings.seed, settings.weight)
+        self._network = _network_of(graph, settings)
         self._reset()
         if start:
             self._start()
@@ -482,6 +484,15 @@ class Simulation:
             self._interruption = self._engine.annotate(interrupt)
             raise
         self._resume_from = None
+
+
+def _network_of(graph: Any, settings: Settings) -> Network:
+    if not hasattr(graph, "adjacency"):
+        from congest.arrays import Edges, for_actors
+
+        if isinstance(graph, Edges):
+            return for_actors.EdgeNetwork(graph, settings.ids, settings.seed)
+    return Network(graph, settings.ids, settings.seed, settings.weight)
 
 
 def _with_own_copies(settings: Settings) -> Settings:

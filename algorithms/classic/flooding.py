@@ -22,9 +22,11 @@ def flood_max(node: Node) -> Protocol[int]:
     best, far = node.id, 0
     node.show(role="candidate", best=best)
     node.broadcast((best, far))
-    while node.round < 3 * far + 2:
-        inbox = yield node.wait(until=3 * far + 2)
-        heard, reach = max(inbox.values(), default=(best, far))
+    while node.round < (deadline := 3 * far + 2):
+        inbox = yield node.wait(deadline)
+        if not inbox:
+            continue
+        heard, reach = max(inbox.values())
         if heard > best:
             best, far = heard, node.round  # It has made one hop a round.
             node.show(role=None, best=best)

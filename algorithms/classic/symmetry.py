@@ -23,7 +23,7 @@ def mis(node: Node) -> Protocol[bool]:
         ticket = node.rng.randrange(node.n**2)
         node.broadcast(ticket)
         rivals = yield None
-        if ticket > max(rivals.values(), default=-1):
+        if not rivals or ticket > max(rivals.values()):
             node.show(role="in the set")
             node.broadcast(True)
             return True

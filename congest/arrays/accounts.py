@@ -63,15 +63,22 @@ class Accounts:
         while self._unopened or self._open:
             self.leave()
 
-    def charge(self, arcs: Indices, sizes: Array, largest: int) -> None:
-        """Count some messages."""
-        if not len(arcs):
-            return
-        account = self._account
-        account.messages += len(arcs)
-        account.bits += int(sizes.sum())
-        account.max_message_bits = max(account.max_message_bits, largest)
-        account.sent_at = self._scope.round
+    @property
+    def keeps_loads(self) -> bool:
+        """Whether traffic is recorded edge by edge."""
+        return self._loads is not None
+
+    def charge(self, messages: int, bits: int, largest: int) -> None:
+        """Count some messages, of so many bits in all."""
+        if messages:
+            account = self._account
+            account.messages += messages
+            account.bits += bits
+            account.max_message_bits = max(account.max_message_bits, largest)
+            account.sent_at = self._scope.round
+
+    def note_loads(self, arcs: Indices, sizes: Array) -> None:
+        """Add a message to the load of each of these arcs."""
         if self._loads is not None:
             self._loads[0, arcs] += 1
             self._loads[1, arcs] += sizes

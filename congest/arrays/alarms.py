@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,18 +23,28 @@ class Alarms:
 
     def set(self, nodes: Indices, rounds: Array) -> None:
         """Give each node an alarm in place of its last."""
-        new = (rounds != self._set_for[nodes]) & (rounds != NEVER)
-        self._set_for[nodes] = rounds
-        if not new.any():
+        changed = (rounds != self._set_for.take(nodes)).nonzero()[0]
+        if not len(changed):
             return
-        order = np.flatnonzero(new)[np.argsort(rounds[new], kind="stable")]
-        nodes, rounds = nodes[order], rounds[order]
-        starts = np.flatnonzero(distinct(rounds))
-        for round, some in zip(rounds[starts].tolist(), np.split(nodes, starts[1:]), strict=True):
+        nodes, rounds = nodes.take(changed), rounds.take(changed)
+        self._set_for[nodes] = rounds
+        first, last = int(rounds.min()), int(rounds.max())
+        if first == last:
+            return self._add(first, nodes)
+        # NumPy sorts 16-bit keys by radix, which is several times as quick.
+        keys = (rounds - first).astype(np.uint16) if last - first < 2**16 else rounds
+        order = keys.argsort(kind="stable")
+        nodes, rounds = nodes.take(order), rounds.take(order)
+        starts = distinct(rounds).nonzero()[0].tolist()
+        for start, end in pairwise([*starts, len(nodes)]):
+            self._add(int(rounds[start]), nodes[start:end])
+
+    def _add(self, round: int, nodes: Indices) -> None:
+        if round != NEVER:
             if round not in self._sleepers:
                 self._sleepers[round] = []
                 heapq.heappush(self._rounds, round)
-            self._sleepers[round].append(some)
+            self._sleepers[round].append(nodes)
 
     def cancel(self, nodes: Indices) -> None:
         """Take away these nodes' alarms."""

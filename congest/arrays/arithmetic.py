@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from congest.arrays.groups import ArcSet
-from congest.arrays.words import EXACT_IN_FLOAT, Array, bit_lengths
+from congest.arrays.words import EXACT_IN_FLOAT, Array, are_small, bit_lengths
 
 _SMALLER = "Keep the numbers smaller, or split them. Actors have integers of any size."
 _GUARD = "Compute it inside `with nodes.where(...)`; where(c, a, b) computes both a and b."
@@ -23,7 +23,7 @@ class Undefined(Exception):
 
 
 def _forbid(marked: Array, cause: str, remedy: str, kind: type[Exception]) -> None:
-    if marked.any():
+    if np.count_nonzero(marked):
         raise Undefined(marked, cause, remedy, kind)
 
 
@@ -52,7 +52,7 @@ def _unwrapped(result: Array, estimate: Array) -> Array:
 def _checked(operation: np.ufunc, *operands: Array) -> Array:
     operands = tuple(_numbers(*operands))
     result: Array = operation(*operands)
-    if result.dtype.kind == "f":
+    if result.dtype.kind == "f" or (operation is not np.power and all(map(are_small, operands))):
         return result
     return _unwrapped(result, operation(*operands, dtype=np.float64))
 
@@ -97,7 +97,7 @@ def _beyond_float(array: Array) -> Array:
 
 
 def _compare(operation: np.ufunc, a: Array, b: Array) -> Array:
-    if {a.dtype.kind, b.dtype.kind} == {"i", "f"}:
+    if a.dtype != b.dtype and {a.dtype.kind, b.dtype.kind} == {"i", "f"}:
         whole = a if a.dtype.kind == "i" else b
         if _beyond_float(whole).any():
             a, b = a.astype(object), b.astype(object)
@@ -107,6 +107,8 @@ def _compare(operation: np.ufunc, a: Array, b: Array) -> Array:
 
 def one_type(*arrays: Array) -> list[Array]:
     """Convert arrays to the widest of their types, with every value unchanged."""
+    if len({array.dtype for array in arrays}) == 1:
+        return list(arrays)
     dtype = np.result_type(*arrays)
     for array in arrays:
         if dtype.kind == "f" and array.dtype.kind == "i":

@@ -122,7 +122,7 @@ class Engine:
         self._generator: Any = None
         self._staying = _NOBODY
         """The nodes with a plain yield behind them."""
-        self._slot = np.empty(network.n, dtype=np.int64)
+        self._place = np.empty(network.n, dtype=np.int64)
         self._rounds_run = 0
         self._report_at = 0.0
 
@@ -206,19 +206,29 @@ class Engine:
         if mail.arcs is scope.all_arcs.arcs and len(self._staying) == len(scope.everyone):
             scope.wake(scope.everyone)
             return Inbox(scope, scope.all_arcs, mail)
-        receivers = scope.network.owner[mail.arcs]
+        receivers = scope.network.owner.take(mail.arcs)
         if len(self._staying) == scope.live_count:
             group = scope.active
+        elif len(self._staying) or ringing:
+            group = self._group_of([receivers, self._staying, *ringing])
         else:
-            due = receivers[distinct(receivers)]
-            if ringing or len(self._staying):
-                due = np.sort(np.concatenate([due, self._staying, *ringing]))
-                due = due[distinct(due)]
-            group = scope.everyone if len(due) == len(scope.everyone) else Group(due)
+            group = self._group_of([receivers])
         scope.wake(group)
-        self._slot[group.nodes] = np.arange(len(group))
-        counts = np.bincount(self._slot[receivers], minlength=len(group))
-        return Inbox(scope, ArcSet(group, counts, mail.arcs), mail)
+        if group is not scope.everyone:  # Number the receivers by their place in the group.
+            self._place[group.nodes] = np.arange(len(group.nodes))
+            receivers = self._place.take(receivers)
+        return Inbox(scope, ArcSet.owned_by(group, receivers, mail.arcs), mail)
+
+    def _group_of(self, parts: list[Indices]) -> Group:
+        """The nodes that are in any of the parts, of which the first is in ascending order."""
+        everyone = self.scope.everyone
+        if 16 * sum(map(len, parts)) > len(everyone.nodes):  # Marking then beats sorting.
+            marked = np.zeros(len(everyone.nodes), dtype=np.bool_)
+            for part in parts:
+                marked[part] = True
+            return everyone.select(marked)
+        nodes = parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
+        return Group(nodes[distinct(nodes)])
 
     def _resume(self, step: Callable[[], object]) -> None:
         """Let the protocol compute and send until it yields or returns."""
@@ -290,7 +300,7 @@ class Engine:
     def _check_limit(self) -> None:
         limit, now = self.settings.max_rounds, self.scope.round
         if limit is None:
-            limit = now if self._rounds_run >= busy_round_limit(len(self._slot)) else math.inf
+            limit = now if self._rounds_run >= busy_round_limit(self.scope.network.n) else math.inf
         if now >= limit:
             raise self._stuck(
                 RoundLimitExceeded,

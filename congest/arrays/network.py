@@ -56,12 +56,20 @@ class Network:
             rank = np.argsort(self.position)
             u, v = rank[u], rank[v]
         self._ends = u, v
-        keys = self._given_keys()[np.tile(u != v, 2)]
+        keys = self._given_keys()
+        if np.count_nonzero(u == v):
+            keys = keys[np.tile(u != v, 2)]
         keys.sort()
-        self.owner, self.neighbor = np.divmod(keys[distinct(keys)], max(n, 1))
+        keys = keys[distinct(keys)]
+        self.owner: Indices = keys // max(n, 1)
+        self.neighbor: Indices = keys - self.owner * n
         self.degree: Indices = np.bincount(self.owner, minlength=n)
-        self.reverse: Indices = np.argsort(self.neighbor * n + self.owner)
         self.neighbor_id: Indices = self.neighbor if ids == "ordered" else self.ids[self.neighbor]
+
+    @cached_property
+    def reverse(self) -> Indices:
+        """For each arc, the one that goes the other way."""
+        return np.argsort(self.neighbor * self.n + self.owner)
 
     def _given_keys(self) -> Indices:
         u, v = self._ends

@@ -8,8 +8,6 @@ from collections.abc import Generator
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
-import numpy as np
-
 from congest.arrays.accounts import Accounts
 from congest.arrays.alarms import NEVER
 from congest.arrays.control_flow import Same, jump_out_of
@@ -20,7 +18,7 @@ from congest.arrays.results import Outputs
 from congest.arrays.scope import Scope
 from congest.arrays.shapes import Shape, numbers_in
 from congest.arrays.values import Operand, Values, Variable
-from congest.arrays.words import Array
+from congest.arrays.words import Array, filled
 from roundlab_core.source import Location
 
 _PRINTED_NODES = 20
@@ -387,7 +385,7 @@ class Nodes:
 
     def _of_active(self, number: int) -> Values:
         active = self._scope.active
-        return Values(self._scope, active, None, np.full(len(active), number))
+        return Values(self._scope, active, None, filled(len(active), number))
 
     def _on_all_edges(self, data: Array) -> Values:
         return Values(self._scope, self._scope.everyone, self._scope.all_arcs, data)
@@ -402,7 +400,7 @@ class _Where:
 
     def __enter__(self) -> None:
         (chosen,) = self._scope.per_node([self._condition], "nodes.where")
-        self._scope.stack.append(self._scope.active.select(chosen.astype(np.bool_, copy=False)))
+        self._scope.narrow(chosen)
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
         if kind is not GeneratorExit:

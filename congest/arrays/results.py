@@ -11,10 +11,10 @@ import numpy as np
 
 from congest.arrays.network import Network
 from congest.arrays.scope import Scope
-from congest.arrays.shapes import Shape, is_column, leaves, numbers_in
+from congest.arrays.shapes import Shape, constant_bits, leaves, numbers_in
 from congest.arrays.values import Values
 from congest.arrays.words import Array, Indices, as_words
-from congest.bits import Unsendable, bit_size
+from congest.bits import Unsendable
 from congest.cost import Cost, PhaseCost
 
 
@@ -77,7 +77,7 @@ class Outputs:
         """Note the output of the active nodes."""
         scope = self._scope
         try:
-            bit_size(tuple(leaf for leaf in leaves(output) if not is_column(leaf)))
+            constant_bits(output)
         except Unsendable:
             scope.refuse(
                 f"{reprlib.repr(output)} cannot be an output",
@@ -86,7 +86,7 @@ class Outputs:
             )
         columns = scope.per_node(numbers_in(output), "an output")
         if len(scope.active):
-            positions = scope.network.position[scope.active.nodes]
+            positions = scope.network.position.take(scope.active.nodes)
             self.batches.append(_Batch(positions, Shape.of(output, columns), columns))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from congest.arrays.groups import ArcSet, Group
 from congest.arrays.network import Network
 from congest.arrays.reporting import Reporter
-from congest.arrays.words import Array, Indices, find, is_number
+from congest.arrays.words import Array, Indices, filled, find, is_number
 
 _MEMO_SIZE = 32
 
@@ -36,7 +36,9 @@ class Scope(Reporter):
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         self.everyone = Group(np.arange(network.n))
-        self.all_arcs = ArcSet(self.everyone, network.degree, np.arange(len(network.owner)))
+        self.all_arcs = ArcSet(
+            self.everyone, network.degree, np.arange(len(network.owner)), network.owner
+        )
         self.live = np.ones(network.n, dtype=np.bool_)
         self.live_count = network.n
         self.stack = [self.everyone]
@@ -55,11 +57,19 @@ class Scope(Reporter):
         self.stack = [group]
         self._memo.clear()
 
+    def narrow(self, chosen: Array) -> None:
+        """Enter a `where`: of the active nodes, only those marked stay active."""
+        outer, places = self.active, chosen.nonzero()[0]
+        self.stack.append(outer.at(places))
+        self._remember(outer, self.active, places)
+
     def halt(self) -> None:
         """Stop the active nodes for good."""
-        self.live[self.active.nodes] = False
-        self.live_count -= len(self.active)
-        self.stack = [group.select(self.live[group.nodes]) for group in self.stack]
+        halting = self.active.nodes
+        if len(halting):
+            self.live[halting] = False
+            self.live_count -= len(halting)
+            self.stack = [group.select(self.live.take(group.nodes)) for group in self.stack]
 
     def living(self) -> Group:
         """The nodes that have not halted, asleep or awake. It takes time for all n nodes."""
@@ -75,7 +85,13 @@ class Scope(Reporter):
         They are per active node, unless an operand is per edge. Then they are per arc on which
         all operands have a value, and those arcs are returned too.
         """
-        per_edge = [x._arc_set for x in operands if self._is_held(x) and x._arc_set is not None]
+        per_edge = []
+        for operand in operands:
+            if isinstance(operand, Held):
+                if operand._scope is not self:
+                    self.refuse("a value from another run was used", "Pass it in through inputs.")
+                if operand._arc_set is not None:
+                    per_edge.append(operand._arc_set)
         if not per_edge:
             return None, [self._per_node(operand) for operand in operands]
         partial = [self._within(arc_set)[0] for arc_set in per_edge if arc_set is not self.all_arcs]
@@ -88,8 +104,8 @@ class Scope(Reporter):
     def columns(self, operands: Sequence[Any]) -> tuple[ArcSet | None, list[Array]]:
         """`align`, with plain numbers repeated to the full length."""
         arc_set, arrays = self.align(operands)
-        size = len(self.active if arc_set is None else arc_set)
-        return arc_set, [array if array.ndim else np.full(size, array) for array in arrays]
+        size = len(self.active.nodes if arc_set is None else arc_set.arcs)
+        return arc_set, [array if array.ndim else filled(size, array) for array in arrays]
 
     def per_node(self, operands: Sequence[Any], what: str) -> list[Array]:
         """`columns`, for an argument that may not be per edge."""
@@ -109,19 +125,12 @@ class Scope(Reporter):
             return int(self.active.nodes[first])
         return int(self.network.owner[arc_set.arcs[first]])
 
-    def _is_held(self, operand: object) -> bool:
-        if not isinstance(operand, Held):
-            return False
-        if operand._scope is not self:
-            self.refuse("a value from another run was used", "Pass it in through inputs.")
-        return True
-
     def _per_node(self, operand: Any) -> Array:
         if not isinstance(operand, Held):
             return self._constant(operand)
         if operand._group is self.active:
             return operand._data.copy() if operand._mutable else operand._data
-        return operand._data[self._places(operand._group)]
+        return operand._data.take(self._places(operand._group))
 
     def _per_arc(self, operand: Any, common: ArcSet) -> Array:
         if not isinstance(operand, Held):
@@ -131,12 +140,14 @@ class Scope(Reporter):
         if operand._arc_set is common:
             return operand._data.copy() if operand._mutable else operand._data
         if operand._arc_set is self.all_arcs:
-            return operand._data[common.arcs]
+            return operand._data.take(common.arcs)
         arc_set, taken = self._within(operand._arc_set)
-        data = operand._data if taken is None else operand._data[taken]
+        data = operand._data if taken is None else operand._data.take(taken)
         return data if arc_set is common else data[self._among(arc_set, common)[0]]
 
     def _constant(self, value: Any) -> Array:
+        if type(value) is int and -(2**63) <= value < 2**63:
+            return np.array(value)
         if not is_number(value):
             if isinstance(value, tuple):
                 self.refuse(
@@ -166,7 +177,7 @@ class Scope(Reporter):
     def _places(self, holders: Group) -> Indices:
         """Where the active nodes stand in a group, which must include them all."""
         active = self.active
-        if len(holders) == len(self.everyone):
+        if len(holders.nodes) == self.network.n:
             return active.nodes
         places: Indices | None = self._memo.get((holders, active))
         if places is None:

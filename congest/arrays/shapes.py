@@ -8,6 +8,7 @@ from typing import Any
 
 from congest.arrays.scope import Held
 from congest.arrays.words import TYPE_NAMES, Array, is_number
+from congest.bits import bit_size
 
 
 def is_record(value: object) -> bool:
@@ -34,7 +35,14 @@ def is_column(leaf: object) -> bool:
 
 def numbers_in(value: Any) -> list[Any]:
     """List the fields that may differ from node to node."""
-    return [leaf for leaf in leaves(value) if is_column(leaf)]
+    return [value] if is_column(value) else [leaf for leaf in leaves(value) if is_column(leaf)]
+
+
+def constant_bits(value: Any) -> int:
+    """Size the fields that are the same at every node. Raises Unsendable if one has no size."""
+    if is_column(value):
+        return 0
+    return sum(bit_size(leaf) for leaf in leaves(value) if not is_column(leaf))
 
 
 def map_leaves(function: Callable[[Any], Any], value: Any) -> Any:
@@ -61,6 +69,8 @@ class Shape:
     @classmethod
     def of(cls, value: Any, columns: Sequence[Array]) -> Shape:
         """Give the shape of a value whose numbers are these columns."""
+        if is_column(value):
+            return _LONE_NUMBERS[columns[0].dtype.kind]
         slots = (_Slot(TYPE_NAMES[column.dtype.kind]) for column in columns)
         return cls(map_leaves(lambda leaf: next(slots) if is_column(leaf) else leaf, value))
 
@@ -69,6 +79,8 @@ class Shape:
 
     def fill(self, fields: Sequence[Any]) -> Any:
         """Put a field in each slot."""
+        if isinstance(self.template, _Slot):
+            return fields[0]
         remaining = iter(fields)
         return map_leaves(
             lambda leaf: next(remaining) if isinstance(leaf, _Slot) else leaf, self.template
@@ -81,3 +93,6 @@ class Shape:
         if not columns:
             return [self.template] * size
         return [self.fill(row) for row in zip(*(c.tolist() for c in columns), strict=True)]
+
+
+_LONE_NUMBERS = {kind: Shape(_Slot(name)) for kind, name in TYPE_NAMES.items()}

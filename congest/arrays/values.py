@@ -196,8 +196,8 @@ class Values(Held):
             On edges.
         """
         arc_set, (data, chosen) = self._on_edges("where", condition)
-        chosen = chosen.astype(np.bool_, copy=False)
-        return Values(self._scope, arc_set.group, arc_set.select(chosen), data[chosen])
+        places = chosen.nonzero()[0]
+        return Values(self._scope, arc_set.group, arc_set.at(places), data.take(places))
 
     def otherwise(self, default: Operand) -> Values:
         """Fill the edges that have no value.
@@ -340,15 +340,14 @@ class Values(Held):
 
     def _extreme(self, name: str, operation: np.ufunc, default: Operand | None) -> Values:
         scope, (arc_set, (data,)) = self._scope, self._on_edges(name)
-        if default is None and not arc_set.counts.all():
+        if default is None and not arc_set.has_every_node:
             scope.refuse(
                 f"{name}() of no values",
                 f"Write {name}(default=...) for the nodes that have none.",
                 ValueError,
                 node=scope.node_at(None, arc_set.counts == 0),
             )
-        with np.errstate(all="ignore"):
-            extremes = arc_set.reduce(operation, data, np.array(0))
+        extremes = guarded(scope, None, lambda: arc_set.reduce(operation, data, np.array(0)))
         if default is not None:
             (fallback,) = scope.per_node([default], "default")
             choice = partial(arithmetic.choose, arc_set.counts > 0, extremes, fallback)

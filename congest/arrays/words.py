@@ -48,8 +48,22 @@ def as_words(values: Sequence[Any] | Array, what: str) -> Array:
     return np.array(items, dtype=_DTYPES[kind])
 
 
+def filled(size: int, value: Any) -> Array:
+    """Do as `np.full`, in a third of its time on a short array."""
+    value = np.asarray(value)
+    array = np.empty(size, dtype=value.dtype)
+    array[:] = value
+    return array
+
+
+def are_small(integers: Array) -> bool:
+    """Say whether all are from 0 up to 2³¹, so that no sum or product of two can overflow."""
+    all_bits = np.bitwise_or.reduce(integers) if integers.ndim else integers
+    return 0 <= int(all_bits) < 2**31
+
+
 def bit_lengths(integers: Array) -> Array:
-    """`int.bit_length` of each."""
+    """Give `int.bit_length` of each."""
     magnitudes = np.abs(integers).view(np.uint64)
     # With the second highest bit cleared, rounding to a float cannot reach the next power of two.
     lengths: Array = np.frexp((magnitudes & ~(magnitudes >> 1)).astype(np.float64))[1]
@@ -57,15 +71,20 @@ def bit_lengths(integers: Array) -> Array:
 
 
 def bit_sizes(words: Array) -> Array | int:
-    """`congest.bit_size` of each, or the one size that all of this type have."""
-    if words.dtype.kind == "i":
-        return bit_lengths(words) + (words <= 0)
-    return 1 if words.dtype.kind == "b" else 64
+    """Give `congest.bit_size` of each, or the one size that all of this type have."""
+    if words.dtype.kind != "i":
+        return 1 if words.dtype.kind == "b" else 64
+    if are_small(words):
+        # A float's exponent is the bit length, plus 1022. The lowest bit gives 0 a length of 1.
+        exponents: Array = (words | 1).astype(np.float64).view(np.int64) >> 52
+        return exponents - 1022
+    return bit_lengths(words) + (words <= 0)
 
 
 def distinct(ascending: Array) -> Array:
-    """Marks the first of each run of equal values."""
-    first = np.ones(len(ascending), dtype=np.bool_)
+    """Mark the first of each run of equal values."""
+    first = np.empty(len(ascending), dtype=np.bool_)
+    first[:1] = True
     np.not_equal(ascending[1:], ascending[:-1], out=first[1:])
     return first
 

@@ -4,9 +4,11 @@ import subprocess
 import sys
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import congest
+from congest.arrays import Edges
 from tests.congest.protocols import bfs, chatter, lockstep
 
 
@@ -158,3 +160,26 @@ def test_the_collector_is_left_as_it_was():
 def test_bad_options_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         congest.run(bfs, nx.path_graph(2), **options)
+
+
+@pytest.mark.parametrize("ids", ["ordered", "shuffled"])
+@pytest.mark.parametrize("labels", [None, list("abcdef")])
+def test_edge_arrays_are_the_same_graph_to_actors(ids, labels):
+    def protocol(node):
+        return (yield from chatter(node)), [(v, node.weight(v)) for v in node.neighbors]
+
+    u, v, weights = [0, 1, 3, 3, 2, 4], [1, 0, 3, 1, 0, 0], [5, 2.5, 1, 2**70, 7, 0]
+    graph, names = nx.MultiGraph(), labels or range(6)
+    graph.add_nodes_from(names)
+    graph.add_weighted_edges_from(
+        (names[a], names[b], w) for a, b, w in zip(u, v, weights, strict=True)
+    )
+    edges = Edges(6, u, v, weights, labels)
+    assert congest.run(protocol, edges, ids=ids) == congest.run(protocol, graph, ids=ids)
+
+
+def test_neighbours_are_plain_integers_however_the_edges_spell_them():
+    graph = nx.empty_graph(4)
+    graph.add_edges_from([(np.int64(2), True), (3.0, 0), (2, 2.0)])
+    outputs = congest.run(lambda node: node.neighbors, graph).outputs
+    assert repr(outputs) == "{0: (3,), 1: (2,), 2: (1,), 3: (0,)}"

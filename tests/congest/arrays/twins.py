@@ -22,6 +22,9 @@ def assert_twins(actor, array, graph, *, same_sleep=True, **options):
     assert found.cost.edge_load == expected.cost.edge_load
     theirs, ours = ([(r.number, r.messages) for r in side if r.messages] for side in records)
     assert ours == theirs
+    unwatched = arrays.run(array, graph, **options)  # It takes quicker paths.
+    assert repr(unwatched.outputs) == repr(expected.outputs)
+    assert (unwatched.cost, unwatched.phases) == (expected.cost, expected.phases)
     if same_sleep:
         assert records[1] == records[0]
         assert found.cost.awake_rounds == expected.cost.awake_rounds
