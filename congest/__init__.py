@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from congest.state import NodeState
 else:
     # Writing a protocol needs neither the engine nor the faults, so they load on first use.
-    __getattr__ = lazy_exports(
+    _find = lazy_exports(
         __name__,
         {
             "Faults": "faults",
@@ -48,6 +48,9 @@ else:
             "run": "simulation",
         },
     )
+
+    def __getattr__(name):
+        return globals().setdefault(name, _find(name))
 
     def __dir__():
         return sorted({*globals(), *__all__})

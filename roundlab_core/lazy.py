@@ -5,7 +5,7 @@ from importlib import import_module
 
 
 def lazy_exports(package: str, modules: Mapping[str, str]) -> Callable[[str], object]:
-    """Make the ``__getattr__`` of a package. ``modules`` gives the submodule of each name."""
+    """Make the `__getattr__` of a package. `modules` gives the submodule of each name."""
 
     def find(name: str) -> object:
         if name not in modules:
