@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
 from congest.engine import Engine
+from congest.ledger import Account
 from congest.models import PortNode
 from congest.network import Network
-from congest.node import NEVER, Node
+from congest.node import FOR_MAIL, NEVER, Node, Wait
 from congest.settings import Settings
 from congest.state import NodeState, outbox_of, state_of
 from roundlab_core.copying import ATOMS, own_copy
@@ -171,9 +172,18 @@ class LoneNode:
         changeable = [weight for weight in weights if type(weight) not in ATOMS]
         return [node._generator, node.input, node._rng, node._account.name, *changeable]
 
-    def runtime_objects(self) -> dict[int, Hashable]:
-        """Name, by their ids, the engine's objects that it may hold and `holdings` accounts for."""
-        return {id(self._node): "node"}
+    def describe(self, value: object) -> Hashable:
+        """Give all that it could learn from one of the engine's objects; None for other values."""
+        if value is self._node:
+            return "node"  # The rest is in `holdings`.
+        if type(value) is Account:
+            return "phase", value.name
+        if type(value) is Wait:
+            return "wait", value is FOR_MAIL, value.until
+        is_compiled_method = type(value).__name__ == "cython_function_or_method"
+        if is_compiled_method and value.__module__.startswith("congest."):
+            return "method", id(value)
+        return None
 
     def close(self) -> None:
         """Unwind its generator now, so that no `finally` block runs at some later time."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import array
 import contextlib
+import contextvars
 import copy
 import dis
 import enum
@@ -22,12 +23,13 @@ import pickle
 import random
 import sys
 import types
+import weakref
 from collections import ChainMap, OrderedDict, defaultdict, deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from congest.bits import bit_size
-from congest.node import Node
+from congest.node import Node, Wait
 from congest.testing.introspection import (
     ABSENT,
     attributes_of,
@@ -54,7 +56,7 @@ _CONSTANT_TYPES = {
     "ufunc", "_ArrayFunctionDispatcher",
 }  # fmt: skip
 _NOT_MEMORY = (  # They tell a protocol nothing about other nodes.
-    Node, logging.Logger, io.TextIOWrapper, random.SystemRandom, types.CodeType,
+    Node, Wait, logging.Logger, io.TextIOWrapper, random.SystemRandom, types.CodeType,
     types.MemberDescriptorType, types.GetSetDescriptorType, types.MethodDescriptorType,
     types.WrapperDescriptorType,
 )  # fmt: skip
@@ -82,11 +84,14 @@ class SharedMemory:
         The names of globals and attributes that occur in the code which was reached.
     unwatched
         What could change without `changed` noticing, in words; or None.
+    beyond_restoring
+        The ids of the objects that may change and cannot be put back.
     """
 
     def __init__(self, roots: Mapping[str, object]) -> None:
         self.names: set[str] = set()
         self.unwatched: str | None = None
+        self.beyond_restoring: set[int] = set()
         self._objects: dict[int, object] = {}  # Kept alive, so that no id is used again.
         self._places: list[_Place] = []
         self._random_generators: list[_Place] = []
@@ -107,7 +112,7 @@ class SharedMemory:
     @property
     def restorable(self) -> bool:
         """Whether `restore` is sure to undo every write."""
-        return self.unwatched is None and all(place.write for place in self._places)
+        return self.unwatched is None and not self.beyond_restoring
 
     def may_read(self, attribute: str) -> bool:
         """Whether the code could read an attribute of this name."""
@@ -289,12 +294,15 @@ class SharedMemory:
             saved = read()
         except Exception:
             self.unwatched = f"`{name}`, a {type(value).__name__}"
+            self.beyond_restoring.add(id(value))
             return
         write = None
         if isinstance(value, bytearray | array.array) or type(value).__name__ == "ndarray":
             original = own_copy(value)
             everything = slice(None) if isinstance(value, bytearray | array.array) else ...
             write = lambda _: operator.setitem(value, everything, original)  # noqa: E731
+        else:
+            self.beyond_restoring.add(id(value))
         self._places.append(_Place(name, read, write, operator.eq, saved))
 
 
@@ -350,7 +358,8 @@ def _is_bookkeeping(owner: object, name: str) -> bool:
 def _is_constant(native: type) -> bool:
     """Whether the objects of a class written in C cannot change, like ranges and Decimals."""
     hashed_by_value = native.__hash__ not in (None, object.__hash__)
-    return hashed_by_value or native.__name__ in _CONSTANT_TYPES
+    refers_elsewhere = native in (contextvars.ContextVar, weakref.ref, memoryview)
+    return (hashed_by_value and not refers_elsewhere) or native.__name__ in _CONSTANT_TYPES
 
 
 def _is_immutable(value: object) -> bool:

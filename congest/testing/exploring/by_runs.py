@@ -87,6 +87,7 @@ class RunSearch:
         """The schedules that have one more move at the end."""
         problem, budget = self._problem, self._problem.budget
         spare = _faults(schedule) < problem.most_faults
+        problem.room_for_more |= not spare
 
         def may_add(allowed: int, *kinds: type) -> bool:
             return spare and sum(isinstance(move, kinds) for move in schedule) < allowed

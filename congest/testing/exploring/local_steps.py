@@ -52,7 +52,8 @@ class LocalState:
     """A node between two of its turns. States that are the same are one object.
 
     A running node takes its next turn when mail comes, or else in the next round if it is `awake`,
-    or at its `alarm`. `view` is what an invariant sees of it.
+    or at its `alarm`. `view` is what an invariant sees of it. `input` counts only in the state
+    with which a history begins.
     """
 
     id: int
@@ -187,11 +188,13 @@ class LocalSteps:
             if paused_in is state and state.history and node.round <= state.history.round:
                 return node
             node.close()
-        turns, history = [], state.history
-        while history is not None:
-            turns.append(history)
-            history = history.before and history.before.history
-        node = self._new_node(state.id, state.input)
+        turns, first = [], state
+        while first.history is not None:
+            turns.append(first.history)
+            if first.history.before is None:
+                break
+            first = first.history.before
+        node = self._new_node(state.id, first.input)
         for turn in reversed(turns):
             self._turn(node, turn.round, turn.mail)
             if node.error is not None or node.outbox != turn.sent:
@@ -232,8 +235,10 @@ class LocalSteps:
     def _key(self, values: list[Any], node: LoneNode | None = None) -> Hashable:
         if self._merge:
             try:
-                constants = node.runtime_objects() if node else {}
-                return snapshot(values, self._problem.memory, constants, keep_dead=self._observed)
+                memory = self._problem.memory
+                if node is None:
+                    return snapshot(values, memory)
+                return snapshot(values, memory, node.describe, keep_dead=self._observed)
             except Opaque as value:
                 self.unmerged = str(value)
         return object()  # It is equal to no other key.

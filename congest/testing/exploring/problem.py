@@ -66,6 +66,8 @@ class Problem:
             ports = network.number_ports(settings.ports, settings.seed)
             self.ports = {network.labels[id]: network.labels_of(ids) for id, ids in ports.items()}
         self.states = self.endings = self.most_faults = 0
+        self.room_for_more = True
+        """Whether some execution might have had more faults than `most_faults`."""
         self.open_ended = False
         """Whether liars could have woken a quiet network later than they were made to."""
         self._on_progress = on_progress
@@ -74,6 +76,7 @@ class Problem:
     def begin(self, most_faults: int) -> None:
         """Start a search of the executions with up to this many faults."""
         self.states, self.most_faults = 0, most_faults
+        self.room_for_more = most_faults < len(self.graph)
 
     def count_state(self) -> None:
         """Count one more state, and give up if there are too many."""

@@ -128,6 +128,8 @@ class Rounds:
         sent = self._mail_by_receiver(steps)
         # A node that sent and then returned can still crash in the middle of that sending.
         mortal = [step.state.id for step in steps if step.outbox or step.state.status == "running"]
+        if faults_left < len(mortal) + sum(map(len, sent)):
+            self._problem.room_for_more = True
         for crashing in subsets(mortal, min(budget.crashes - state.crashes, faults_left)):
             crashes, either = state.crashes + len(crashing), faults_left - len(crashing)
             allowance = Allowance(

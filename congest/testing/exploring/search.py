@@ -54,7 +54,7 @@ class Exploration:
 
     def __str__(self) -> str:
         inputs = ""
-        if self._budget.input_values:
+        if self.inputs > 1:
             inputs = f", on all {counted(self.inputs, 'assignment')} of inputs"
         lines = [
             f"Every execution with {describe_budget(self._budget)} passes{inputs}.",
@@ -189,7 +189,7 @@ def explore_case(
     if problem.open_ended:
         raise IncompleteSearch(
             "a liar can wake the quiet network in any later round, and here the round may "
-            "matter, so this is not a pass. Give max_rounds, and liars will speak up to it."
+            "matter, so this is not a pass. Have the nodes halt by some round."
         )
     inputs = sum(1 for _ in problem.all_inputs())
     seed = problem.settings.seed
@@ -233,11 +233,10 @@ def _search(problem: Problem, merge: bool) -> tuple[Failing | None, str]:
 def _fewest_faults_first(problem: Problem, search: Callable[[], Failing | None]) -> Failing | None:
     """Search with no faults, then with one, and so on, so that the first failure has the fewest."""
     for most_faults in range(problem.budget.faults + 1):
-        states_before = problem.states if most_faults else None
         problem.begin(most_faults)
         if failing := search():
             return failing
-        if problem.states == states_before:  # No execution has room for this many faults.
+        if not problem.room_for_more:
             break
     return None
 

@@ -19,7 +19,7 @@ import random
 import sys
 import types
 from collections import OrderedDict, defaultdict, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 from congest.testing.exploring.liveness import live_variables
@@ -38,18 +38,18 @@ class Opaque(Exception):
 def snapshot(
     values: Iterable[object],
     memory: SharedMemory,
-    constants: Mapping[int, Hashable] = types.MappingProxyType({}),
+    describe: Callable[[object], Hashable] = lambda value: None,
     *,
     keep_dead: bool = False,
 ) -> Hashable:
     """Write values out as one key.
 
-    Objects in `memory` never change, so their identity describes them. `constants` gives the key
-    of some other objects, by their id. Raises `Opaque` if the key might miss a difference.
+    Objects in `memory` never change, so their identity describes them. `describe` gives the key
+    of the engine's objects. Raises `Opaque` if the key might miss a difference.
     """
     if sys.implementation.name != "cpython" or sys.version_info[:2] not in _KNOWN_VERSIONS:
         raise Opaque("this version of Python")
-    writer = _Writer(memory, constants, keep_dead)
+    writer = _Writer(memory, describe, keep_dead)
     try:
         writer.write_all(list(values))
     except (RecursionError, RuntimeError) as error:  # Too deep, or an iterator that is broken.
@@ -61,11 +61,11 @@ class _Writer:
     """Writes each value as its type and then its parts, with lengths, so no two read the same."""
 
     def __init__(
-        self, memory: SharedMemory, constants: Mapping[int, Hashable], keep_dead: bool
+        self, memory: SharedMemory, describe: Callable[[object], Hashable], keep_dead: bool
     ) -> None:
         self.tokens: list[Hashable] = []
         self._memory = memory
-        self._constants = constants
+        self._describe = describe
         self._keep_dead = keep_dead
         self._numbers: dict[int, int] = {}
         self._alive: list[object] = []  # So that the ids in `_numbers` are not used again.
@@ -79,8 +79,8 @@ class _Writer:
             self.write_all(value)
         elif kind in _BY_REPR:
             tokens += (kind, repr(value))
-        elif id(value) in self._constants:
-            tokens += ("constant", self._constants[id(value)])
+        elif description := self._describe(value):
+            tokens += ("engine", description)
         elif value in self._memory or _is_permanent(value):
             tokens += ("shared", id(value))
         elif id(value) in self._numbers:  # Two names for one list differ from two equal lists.

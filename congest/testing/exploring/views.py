@@ -59,7 +59,7 @@ class _Cost(_Partial):
         if attribute not in Traffic._fields:
             return super().__getattr__(attribute)
         if self._traffic is None:
-            raise NeedsTraffic
+            raise NeedsTraffic(f"explore knows cost.{attribute} only if verify itself reads it")
         return getattr(self._traffic, attribute)
 
 

@@ -156,7 +156,7 @@ class _Examination(NamedTuple):
         if random_source:
             return Locality("unknown", f"it draws from `{random_source}` instead of node.rng")
         # What cannot be put back makes every run differ, but then it is known to be shared.
-        explained = not self.memory.restorable and (written or self.memory.unwatched)
+        explained = not self.memory.restorable and self._has_common_part()
         if not explained and _actions(self._record(options)[0].transcripts) != _actions(
             recording.transcripts
         ):
@@ -164,6 +164,15 @@ class _Examination(NamedTuple):
         shared = f"the nodes share `{written}`, and " if written else ""
         who = f"node {transcript.viewpoint.id} acts otherwise when replayed alone"
         return Locality("leaks", f"{shared}{who}: {' '.join(how.split())}")
+
+    def _has_common_part(self) -> bool:
+        """Whether more than one node can reach something that cannot be put back."""
+        without_inputs = {**self.options, "inputs": None}
+        if shared_by_nodes(self.protocol, self.graph, without_inputs).beyond_restoring:
+            return True
+        inputs = (self.options.get("inputs") or {}).values()
+        parts = [id for own in inputs for id in SharedMemory({"": own}).beyond_restoring]
+        return len(set(parts)) < len(parts)
 
 
 def _actions(transcripts: list[Transcript]) -> list[object]:

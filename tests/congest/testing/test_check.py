@@ -245,3 +245,87 @@ def test_importing_the_kit_loads_no_heavy_library():
 def test_a_verdict_that_is_no_flag_is_neither_a_pass_nor_a_counterexample(verdict):
     with pytest.raises(TypeError, match="it must assert, or return True or False"):
         check(lambda node: None, lambda graph, result: verdict, **QUICK)
+
+
+def hangs_with_two_neighbors(node):
+    yield
+    while len(node.neighbors) == 2:
+        pass
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("invariants", [(), lambda graph, simulation: True])
+def test_a_hang_is_a_failure_that_names_the_node_the_round_and_the_line(invariants):
+    with pytest.raises(Counterexample) as caught:
+        check(
+            hangs_with_two_neighbors, graphs=[nx.path_graph(3)], timeout=0.3, invariants=invariants
+        )
+    assert caught.value.kind == "timeout"
+    assert "round 2, with node 1 at" in caught.value.reason
+    assert "in hangs_with_two_neighbors" in caught.value.reason
+    with pytest.raises(Counterexample, match="timed out after 0.3 s"):
+        exec(caught.value.line, dict(globals()))
+
+
+def test_a_family_keeps_its_labels_and_a_failure_says_how_to_make_the_graph_again():
+    def ring(n, seed):
+        if n < 3:
+            raise ValueError("too small")
+        return nx.cycle_graph([(v + seed) % (2 * n) for v in range(2 * n)])
+
+    def verify(graph, result):
+        assert result.outputs == dict.fromkeys(graph, result.seed)
+        return len(graph) < 10 or result.seed == 0
+
+    inputs = lambda graph, seed: dict.fromkeys(graph, seed)  # noqa: E731
+    failure = failure_of(lambda node: node.input, verify, graphs=ring, inputs=inputs)
+    assert (failure.size, failure.seed, failure.kind) == (5, 1, "verify")
+    assert list(failure.graph) == list(ring(5, 1))
+    assert failure.options == {"seed": 1, "inputs": inputs(failure.graph, 1)}
+    with pytest.raises(ValueError, match="too small"):
+        check(own_id, graphs=ring, max_nodes=2)
+
+
+def test_the_array_engine_is_checked_and_shrunk_too():
+    def greet(nodes):
+        nodes.broadcast(0)
+        yield
+        nodes.halt(nodes.id)
+
+    check(greet, lambda g, r: r.outputs == dict(r.ids), engine="arrays", rounds=1, **QUICK)
+    with pytest.raises(Counterexample, match="elects") as caught:
+        check(greet, checkers.leader, engine="arrays", min_nodes=7, exhaustive=0)
+    with pytest.raises(AssertionError, match="elects"):
+        exec(caught.value.line, {"greet": greet})
+
+
+def test_an_experiment_brings_its_options_family_and_verify():
+    import roundlab
+
+    lab = roundlab.Experiment(
+        lambda node, extra: node.input + extra,
+        family=lambda n, seed: nx.star_graph(n),
+        inputs=lambda graph: dict(graph.degree),
+        params=lambda graph: {"extra": 1},
+        verify=lambda graph, result: max(result.outputs.values()) < 5,
+    )
+    assert check(lab, max_nodes=4).largest == 4
+    with pytest.raises(Counterexample) as caught:
+        check(lab)
+    assert caught.value.size == 4
+    with pytest.raises(AssertionError):
+        exec(caught.value.line, {"lab": lab})
+    check(lab, params={"extra": 0}, max_nodes=5)
+
+
+def test_faults_and_models_that_came_later_reach_the_runtime():
+    def ports(node):
+        node.broadcast(0)
+        return list((yield))
+
+    def verify(graph, result):
+        return all(result.outputs[v] == list(range(graph.degree[v])) for v in graph)
+
+    check(ports, verify, model="port-numbering", **QUICK)
+    liar = congest.Faults(byzantine={2: "silent"})
+    assert len(failure_of(ports, verify, model="port-numbering", faults=liar).graph) == 3

@@ -1,3 +1,6 @@
+import contextlib
+import dataclasses
+import functools
 from functools import partial
 from itertools import combinations, product
 
@@ -88,3 +91,32 @@ def test_a_result_brings_its_ids_and_the_graph_is_read_as_the_runtime_reads_it()
     checkers.distances(graph, congest.run(lambda node: 2 * (node.id == 7), graph, ids=ids))
     with pytest.raises(ValueError, match="source is 'c'"):
         checkers.bfs_depths(graph, {"a": 0, "b": 1}, source="c")
+
+
+@pytest.mark.parametrize(
+    ("inputs", "outputs", "faulty", "broken"),
+    [
+        ("011", "000", {}, set()),
+        ("011", "001", {}, {"agreement", "uniform"}),
+        ("011", "001", {"crashed": {2}}, {"uniform"}),
+        ("011", "00-", {}, {"termination"}),
+        ("011", "-00", {"crashed": {0}}, set()),
+        ("111", "000", {}, {"validity"}),
+        ("011", "-00", {"byzantine": {0}}, {"validity"}),
+        ("001", "-22", {"byzantine": {0}}, set()),
+        ("001", "222", {}, {"validity"}),
+    ],
+)
+def test_each_part_of_consensus_is_judged_on_its_own(inputs, outputs, faulty, broken):
+    graph = nx.complete_graph(3)
+    result = dataclasses.replace(
+        congest.run(lambda node: None, graph, inputs=dict(enumerate(inputs))),
+        outputs={v: None if output == "-" else output for v, output in enumerate(outputs)},
+        **faulty,
+    )
+    parts = {name: getattr(checkers, name) for name in ("agreement", "validity", "termination")}
+    parts["uniform"] = functools.partial(checkers.agreement, uniform=True)
+    for name, checker in (parts | {"consensus": checkers.consensus}).items():
+        fails = name in broken or (name == "consensus" and broken - {"uniform"})
+        with pytest.raises(AssertionError) if fails else contextlib.nullcontext():
+            checker(graph, result)

@@ -1,15 +1,19 @@
 import enum
 import functools
+import itertools
+import queue
 import random
 import subprocess
 import sys
+import threading
+import time
 from dataclasses import dataclass
 
 import networkx as nx
 import pytest
 
 import congest
-from congest.testing import Counterexample, assert_local
+from congest.testing import Counterexample, assert_local, examine_locality
 
 PATH = nx.path_graph(4)
 LARGEST = 0
@@ -74,6 +78,8 @@ def test_a_side_channel_is_caught_even_after_a_run_has_filled_it(protocol, optio
     congest.run(protocol, PATH, **options)
     with pytest.raises(Counterexample, match="acts otherwise when replayed alone"):
         assert_local(protocol, PATH, **options)
+    quick = examine_locality(protocol, PATH, **options)
+    assert quick.verdict == ("unknown" if protocol is through_global_randomness else "leaks")
 
 
 def test_the_line_fails_again():
@@ -131,6 +137,7 @@ def test_an_honest_protocol_passes_with_caches_local_types_and_faults(model):
     faults = congest.Faults(loss=0.2, delay=0.3, duplication=0.2, crashes={"d": 3}, **changes)
     options = {"inputs": {"a": [1]}, "params": {"table": [1, 2, 3]}, "ids": "polynomial", "seed": 4}
     assert_local(protocol, graph, faults=faults, model=model, **options)
+    assert examine_locality(protocol, graph, faults=faults, model=model, **options) == ("local", "")
 
 
 def test_alarms_that_were_called_off_do_not_disturb_the_replay():
@@ -167,3 +174,143 @@ def test_it_works_from_a_script_without_a_main_guard(tmp_path):
     )
     process = subprocess.run([sys.executable, "-O", script], capture_output=True, text=True)
     assert "cheat fails on a graph of 2 nodes" in process.stderr
+
+
+class Uncopied(dict):
+    def __deepcopy__(self, memo):
+        return self
+
+
+def through_a_weight(node):
+    news = node.id == 0 or any(node.weight(v).get("news") for v in node.neighbors)
+    for v in node.neighbors:
+        node.weight(v)["news"] = news
+    return news
+
+
+def weighted_path(kind):
+    return nx.Graph((u, v, {"weight": kind()}) for u, v in PATH.edges)
+
+
+def through_a_function(node):
+    return node.input()
+
+
+def through_a_generator(node):
+    return next(node.input["tickets"])
+
+
+def through_a_lock(node):
+    return node.input[0].acquire(blocking=False)
+
+
+def through_a_queue(node):
+    node.input.put(node.id)
+    return node.input.qsize()
+
+
+def counter():
+    calls = []
+    return lambda: calls.append(0) or len(calls)
+
+
+def given_to_all(value):
+    return PATH, {"inputs": dict.fromkeys(PATH, value)}
+
+
+WITHOUT_A_COPY = [
+    (through_a_weight, lambda: (weighted_path(Uncopied), {})),
+    (through_a_function, lambda: given_to_all(counter())),
+    (through_a_generator, lambda: given_to_all({"tickets": (i for i in range(99)), "own": []})),
+    (through_a_lock, lambda: given_to_all([threading.Lock()])),
+    (through_a_queue, lambda: given_to_all(queue.SimpleQueue())),
+]
+
+
+@pytest.mark.parametrize(("protocol", "make"), WITHOUT_A_COPY)
+def test_what_the_engine_cannot_copy_is_caught_as_a_leak(protocol, make):
+    graph, options = make()
+    assert examine_locality(protocol, graph, **options).verdict == "leaks"
+    with pytest.raises(Counterexample, match="node 1 acts otherwise"):
+        assert_local(protocol, graph, **options)
+
+
+def test_a_node_may_write_to_its_own_copy_of_a_weight_or_input():
+    def protocol(node):
+        with node.input["lock"]:
+            node.input["seen"].append(node.id)
+        return through_a_weight(node), node.input["seen"]
+
+    _, options = given_to_all({"lock": threading.Lock(), "seen": []})
+    assert examine_locality(protocol, weighted_path(dict), **options).verdict == "local"
+    assert_local(protocol, weighted_path(dict), **options)
+
+
+def test_a_nodes_own_generator_is_not_called_a_leak():
+    options = {"inputs": {v: {"tickets": (i for i in range(99))} for v in PATH}}
+    with pytest.raises(TypeError, match="generator cannot be sent"):
+        assert_local(through_a_generator, PATH, **options)
+    assert examine_locality(through_a_generator, PATH, **options).verdict == "unknown"
+
+
+def test_ports_restarts_and_liars_are_replayed():
+    def protocol(node):
+        node.output = (node.output or 0) + 1
+        heard = []
+        while node.round < 5:
+            node.broadcast(node.rng.randrange(4))
+            heard += [*(yield).items(), node.neighbors]
+        return node.output, heard
+
+    faults = congest.Faults(
+        crashes={0: 1, 1: (2, [2])}, restarts={0: 3, 1: 4}, byzantine={3: "silent"},
+        forged={2: [(3, 2, 9)]}, add_edges={3: [(0, 2)]}, remove_edges={1: [(0, 1)]},
+    )  # fmt: skip
+    options = {"model": "port-numbering", "faults": faults}
+    assert examine_locality(protocol, PATH, **options) == ("local", "")
+    assert_local(protocol, PATH, **options)
+
+
+CALLS = 0
+TABLE = {"words": {"a", "b", "c"}}
+TICKETS = itertools.count()
+
+
+def keeps_statistics(node):
+    global CALLS
+    CALLS += 1
+    print("called", CALLS)
+    TABLE.setdefault(node.id, square(node.id))
+    node.broadcast(next(iter(TABLE["words"])))
+    return TABLE[node.id], (yield)
+
+
+def test_the_quick_test_passes_harmless_globals_and_leaves_no_trace(capsys):
+    before = random.getstate(), LARGEST
+    assert examine_locality(keeps_statistics, PATH) == ("local", "")
+    assert "`LARGEST`" in examine_locality(through_a_global, nx.path_graph(99)).reason
+    assert examine_locality(lambda node: next(TICKETS), PATH).verdict == "leaks"
+    examine_locality(through_global_randomness, PATH)
+    assert (CALLS, [*TABLE], repr(TICKETS)) == (0, ["words"], "count(0)")
+    assert (random.getstate(), LARGEST) == before
+    assert capsys.readouterr().out == ""
+
+
+def hangs(node):
+    while True:
+        pass
+
+
+@pytest.mark.parametrize(
+    ("protocol", "reason"),
+    [
+        (lambda node: 1 / 0, "ZeroDivisionError"),
+        (lambda node: sys.exit(3), "SystemExit"),
+        (lambda node: time.perf_counter_ns(), "two runs with the same seed differ"),
+        (hangs, "timed out"),
+    ],
+)
+def test_the_quick_test_says_when_it_cannot_tell(protocol, reason):
+    found = examine_locality(protocol, PATH, timeout=0.1 if protocol is hangs else None)
+    assert found.verdict == "unknown"
+    assert reason in found.reason
