@@ -58,7 +58,8 @@ class Setup:
             if subject.signature.machine != "congest":
                 raise TypeError(f"{caller}() tests protocols, and this experiment has none")
             self.protocol, self.verify = subject.algorithm, subject.checker
-            self.engine = "arrays" if subject.signature.on_arrays else "actors"
+            by_signature = "arrays" if subject.signature.on_arrays else "actors"
+            self.engine = subject.options.get("engine") or by_signature
             family = subject.family
             self.family = family if callable(family) else _KIT_FAMILIES.get(family)
 

@@ -117,7 +117,7 @@ class SourceWriter:
         if module and module != self._names.get("__name__") and _importable(module):
             parts = module.split(".")
             for home in (".".join(parts[: i + 1]) for i in range(len(parts))):
-                if vars(sys.modules[home]).get(name) is value and self._is_free(parts[0]):
+                if getattr(sys.modules[home], name, None) is value and self._is_free(parts[0]):
                     self._modules.add(home)
                     return f"{home}.{name}"
         for name in (value_name for value_name, v in self._names.items() if v is value):

@@ -35,15 +35,17 @@ def test_phase_king_fails_among_four_nodes_and_holds_among_five():
 
 @pytest.mark.slow
 def test_eig_fails_among_three_nodes_and_holds_among_four():
-    one_bit_a_round = {"forgeries": [(0,), (1,)], "bandwidth": 1}  # These are all lies there are.
-    with pytest.raises(Counterexample, match="verify failed"):
-        with_one_liar(eig, 3, **one_bit_a_round)
-    with_one_liar(eig, 4, **one_bit_a_round)
-
-
-def test_whole_levels_of_eig_can_be_forged_too():
+    # Any other message counts as silence does, so these are all the lies there are.
     with pytest.raises(Counterexample, match="verify failed"):
         with_one_liar(eig, 3, [(1,), *itertools.product(BITS, repeat=2)])
+    with_one_liar(eig, 4, [(1,), *itertools.product(BITS, repeat=3)])
+
+
+def test_eig_spreads_a_level_over_rounds_where_it_does_not_fit():
+    graph = nx.complete_graph(4)
+    options = {"inputs": {0: 1, 1: 0, 2: 1, 3: 1}, "params": {"f": 1}}
+    result = congest.run(eig, graph, bandwidth=2, **options)
+    assert (result.cost.rounds, set(result.outputs.values())) == (1 + 2, {1})
 
 
 def babble(node):

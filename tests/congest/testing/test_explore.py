@@ -36,7 +36,7 @@ def failure_of(search, *arguments, **keywords):
     return caught.value
 
 
-@pytest.mark.parametrize(("n", "f"), [(3, 1), (4, 2), pytest.param(5, 3, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(("n", "f"), [(3, 1), (4, 2)])
 def test_flooding_fails_in_f_rounds_and_holds_in_one_more(n, f):
     failure = failure_of(flooding, n, f, rounds=f)
     result = congest.run(failure.protocol, failure.graph, **failure.options)

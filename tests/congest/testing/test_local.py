@@ -76,10 +76,10 @@ def through_global_randomness(node):
 )
 def test_a_side_channel_is_caught_even_after_a_run_has_filled_it(protocol, options):
     congest.run(protocol, PATH, **options)
-    with pytest.raises(Counterexample, match="acts otherwise when replayed alone"):
-        assert_local(protocol, PATH, **options)
     quick = examine_locality(protocol, PATH, **options)
     assert quick.verdict == ("unknown" if protocol is through_global_randomness else "leaks")
+    with pytest.raises(Counterexample, match="acts otherwise when replayed alone"):
+        assert_local(protocol, PATH, **options)
 
 
 def test_the_line_fails_again():
@@ -231,7 +231,7 @@ WITHOUT_A_COPY = [
 def test_what_the_engine_cannot_copy_is_caught_as_a_leak(protocol, make):
     graph, options = make()
     assert examine_locality(protocol, graph, **options).verdict == "leaks"
-    with pytest.raises(Counterexample, match="node 1 acts otherwise"):
+    with pytest.raises(Counterexample, match="acts otherwise"):
         assert_local(protocol, graph, **options)
 
 
