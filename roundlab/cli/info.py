@@ -1,4 +1,4 @@
-"""``roundlab info``."""
+"""`roundlab info`."""
 
 from __future__ import annotations
 

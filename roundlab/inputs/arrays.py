@@ -91,7 +91,7 @@ def load_array(
         name, "since it is for graphs", "format", "weight", "directed", "undirected"
     )
     if is_family(spec):
-        notes += reading.unused(name, "since this is a family", "columns")
+        notes += reading.unused(name, "since this is a family", "columns", "delimiter")
         return ArrayInput(generate_array(parse_spec(text, reading=reading), seed), name, notes)
     if text != "-" and not os.path.exists(text):
         usages = listing(family.usage for family in FAMILIES.values() if family.input == "array")

@@ -20,7 +20,7 @@ Positions = NDArray[np.int64]
 
 @dataclass(frozen=True, eq=False)
 class EdgeArrays:
-    """Edge i joins ``labels[u[i]]`` to ``labels[v[i]]``, with weight ``weights[i]``."""
+    """Edge i joins `labels[u[i]]` to `labels[v[i]]`, with weight `weights[i]`."""
 
     labels: Sequence[Hashable]
     u: Positions
@@ -32,6 +32,7 @@ class EdgeArrays:
     """Node attributes by name, then by position."""
 
     def without_loops(self) -> EdgeArrays:
+        """Drop the edges from a node to itself."""
         return self._edges(self.u != self.v)
 
     def merged(self, rule: str) -> EdgeArrays:
@@ -47,6 +48,20 @@ class EdgeArrays:
             return kept
         combine = np.minimum.reduceat if rule == "min" else _exact_sums
         return replace(kept, weights=combine(self.weights[order], starts)[file_order])
+
+    def is_symmetric(self) -> bool:
+        """Tell whether each edge is listed as often from one end as from the other, alike."""
+        n = len(self.labels)
+        forth = edge_keys(self.u, self.v, n, directed=True)
+        back = edge_keys(self.v, self.u, n, directed=True)
+        weights = np.zeros(len(forth)) if self.weights is None else self.weights
+        ranks = np.unique(weights, return_inverse=True)[1]  # lexsort cannot sort Python objects.
+        one, other = np.lexsort((ranks, forth)), np.lexsort((ranks, back))
+        return np.array_equal(forth[one], back[other]) and np.array_equal(ranks[one], ranks[other])
+
+    def from_earlier_end(self) -> EdgeArrays:
+        """Of edges that are listed from both ends, keep the listing from the earlier node."""
+        return self._edges(self.u <= self.v)
 
     def with_arcs(self, is_arc: Sequence[bool]) -> EdgeArrays:
         """Directed if any edge is marked as an arc; the others then become two arcs each."""
@@ -76,6 +91,7 @@ class EdgeArrays:
         return replace(self, u=self.u[chosen], v=self.v[chosen], weights=weights)
 
     def to_networkx(self) -> nx.Graph[Any]:
+        """Build the Graph or DiGraph, with the nodes and their neighbours in order."""
         # The collector would scan the growing graph again and again, and find no garbage.
         was_collecting = gc.isenabled()
         gc.disable()
@@ -95,6 +111,10 @@ class EdgeArrays:
             rows = isinstance(values, np.ndarray)
             items = enumerate(map(tuple, values.tolist())) if rows else values.items()  # type: ignore[union-attr]
             nx.set_node_attributes(graph, {labels[i]: value for i, value in items}, name)
+        if not _has_known_insides(nx.__version__):
+            tails, heads = ([labels[i] for i in ends.tolist()] for ends in (self.u, self.v))
+            graph.add_edges_from(zip(tails, heads, self._edge_attributes(), strict=True))
+            return graph
         # add_edges_from jumps about in memory and takes twice as long as going node by node.
         inner: Any = graph
         names = np.fromiter(labels, dtype=object, count=len(labels))
@@ -111,6 +131,11 @@ class EdgeArrays:
         if self.weights is None:
             return ({} for _ in range(len(self.u)))
         return ({"weight": _whole(weight)} for weight in self.weights.tolist())
+
+
+def _has_known_insides(version: str) -> bool:
+    """Whether this NetworkX is one whose private dictionaries `_fill` has been tested on."""
+    return version.split(".")[:2] in (["3", "4"], ["3", "5"], ["3", "6"])
 
 
 def _fill(
@@ -147,7 +172,7 @@ def _whole(weight: int | float) -> int | float:
 
 
 def _exact_sums(weights: NDArray[Any], starts: NDArray[Any]) -> NDArray[Any]:
-    """Sums of the runs that begin at ``starts``, in decimal, so that 0.1 + 0.2 is 0.3."""
+    """Sums of the runs that begin at `starts`, in decimal, so that 0.1 + 0.2 is 0.3."""
     values = [_whole(weight) for weight in weights.tolist()]
     sums = []
     for start, end in zip(starts.tolist(), [*starts[1:].tolist(), len(values)], strict=True):

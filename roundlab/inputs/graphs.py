@@ -34,8 +34,8 @@ __all__ = ["EdgeArrays", "GraphInput", "load_graph"]
 class GraphInput:
     """A graph without loops or parallel edges. Its NetworkX form is built on first use.
 
-    ``name`` is the file or the family, ``format`` the file's format or "family", ``notes`` the
-    remarks on reading it (lines for standard error), and ``reading`` the options it was read with.
+    `name` is the file or the family, `format` the file's format or "family", `notes` the
+    remarks on reading it (lines for standard error), and `reading` the options it was read with.
     """
 
     def __init__(
@@ -128,7 +128,7 @@ class GraphInput:
 
     @property
     def directed(self) -> bool:
-        """Whether ``graph`` is a DiGraph."""
+        """Whether `graph` is a DiGraph."""
         return self._edges.directed
 
     @property
@@ -144,7 +144,7 @@ class GraphInput:
 
     @property
     def as_listed(self) -> EdgeArrays:
-        """The arrays behind ``graph``: arcs if it is directed, else edges."""
+        """The arrays behind `graph`: arcs if it is directed, else edges."""
         return self._edges
 
     @cached_property
@@ -156,7 +156,7 @@ class GraphInput:
     def undirected(self) -> nx.Graph[Any]:
         """The graph without directions. Opposite arcs are merged as parallel edges are.
 
-        Where that changes weights, a remark is added to ``notes``.
+        Where that changes weights, a remark is added to `notes`.
         """
         if not self.directed:
             return self.graph
@@ -177,7 +177,7 @@ class GraphInput:
 
     @cached_property
     def edge_arrays(self) -> EdgeArrays:
-        """Each undirected edge once, as NumPy arrays of positions in ``labels``."""
+        """Each undirected edge once, as NumPy arrays of positions in `labels`."""
         if not self.directed:
             return self._edges
         return replace(self._edges, directed=False).merged(self._parallel_edges)
@@ -229,9 +229,9 @@ class GraphInput:
         )
 
     def label(self, text: object, what: str = "node") -> Hashable:
-        """The node whose ``str()`` is the text, or else the only one with that ``label`` or ``id``.
+        """The node whose `str()` is the text, or else the only one with that `label` or `id`.
 
-        Otherwise InputError, which begins with ``what``: a flag, or a file and line.
+        Otherwise InputError, which begins with `what`: a flag, or a file and line.
         """
         text, labels = unicodedata.normalize("NFC", str(text)), self._edges.labels
         if (node := self._written_as(text)) is not None:
@@ -283,7 +283,7 @@ def load_graph(
     reading: ReadOptions = DEFAULT_READING,
     parallel_edges: str = "min",
 ) -> GraphInput:
-    """Read a file (``-`` is standard input) or generate a family such as ``grid:8x32``.
+    """Read a file (`-` is standard input) or generate a family such as `grid:8x32`.
 
     Parallel edges become one, with the "min" or the "sum" of their weights.
     """
@@ -297,7 +297,7 @@ def load_graph(
         elif reading.directed:
             edges = replace(edges, directed=True)
         unweighted = not reading.wants_weights
-        for_files = ("format", "columns") if unweighted else ("format", "columns", "weight")
+        for_files = ["format", "columns", "delimiter", *([] if unweighted else ["weight"])]
         return GraphInput(
             replace(edges, weights=None) if unweighted else edges,
             name=printable(text),

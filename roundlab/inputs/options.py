@@ -7,6 +7,8 @@ from roundlab_core.errors import InputError
 
 __all__ = ["ReadOptions"]
 
+_DELIMITERS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";", "bar": "|"}
+
 
 def _option(default: object, metavar: str, help: str, choices: tuple[str, ...] = ()) -> Any:
     return field(default=default, metadata={"help": help, "metavar": metavar, "choices": choices})
@@ -14,7 +16,7 @@ def _option(default: object, metavar: str, help: str, choices: tuple[str, ...] =
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """The settings of the readers. Each field is a flag: ``max_nodes`` is ``--max-nodes``."""
+    """The settings of the readers. Each field is a flag: `max_nodes` is `--max-nodes`."""
 
     format: str | None = _option(None, "NAME", "Format of the file, if not the one detected.")
     columns: str | None = _option(
@@ -26,6 +28,12 @@ class ReadOptions:
     directed: bool = _option(False, "", "Read each edge as an arc from its first node.")
     undirected: bool = _option(False, "", "Ignore the direction of arcs.")
     encoding: str | None = _option(None, "NAME", "Text encoding, such as cp1250 or shift_jis.")
+    delimiter: str | None = _option(
+        None,
+        "SIGN",
+        "What parts the cells of a table: a sign, 'tab' or 'space'.",
+        tuple(_DELIMITERS),
+    )
     decimal: str | None = _option(
         None, "point|comma", "The decimal mark of numbers in tables.", ("point", "comma")
     )
@@ -42,11 +50,23 @@ class ReadOptions:
             raise InputError("--directed and --undirected contradict each other; give one")
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"--decimal is {self.decimal!r}; choose from point, comma")
+        sign = self.delimiter_sign
+        if sign is not None and (len(sign) != 1 or sign.isalnum() or sign in '"\r\n\0'):
+            choices = f"give one punctuation mark, or {', '.join(_DELIMITERS)}"
+            raise InputError(f"--delimiter is {self.delimiter!r}; {choices}")
         for name in (entry.name for entry in fields(self) if entry.name.startswith("max_")):
             value = getattr(self, name)
             if not isinstance(value, int) or value < 1:
                 flag = name.replace("_", "-")
                 raise InputError(f"--{flag} must be a positive integer, not {value!r}")
+
+    @property
+    def delimiter_sign(self) -> str | None:
+        """`delimiter` as a character. A space stands for any run of white space."""
+        if self.delimiter is None:
+            return None
+        text = str(self.delimiter).replace("\\t", "\t")  # A shell passes '\t' as two characters.
+        return _DELIMITERS.get(text.lower(), text)
 
     @property
     def wants_weights(self) -> bool:
@@ -57,8 +77,14 @@ class ReadOptions:
         """A remark for each of these options that was given."""
         return [f"{place}: --{name} is ignored, {why}" for name in names if getattr(self, name)]
 
+    def check_bytes(self, size: int) -> None:
+        """Raise InputError if a file of this size is past the limit."""
+        if size > self.max_bytes:
+            cause = f"larger than the limit of {self.max_bytes:,} bytes"
+            raise InputError(f"{cause}; --max-bytes raises it")
+
     def check_size(self, place: str, *, nodes: int = 0, edges: int = 0) -> None:
-        """Raise InputError, starting with ``place``, if a count is past its limit."""
+        """Raise InputError, starting with `place`, if a count is past its limit."""
         counts = (("nodes", nodes, self.max_nodes), ("edges", edges, self.max_edges))
         for what, count, limit in counts:
             if count > limit:

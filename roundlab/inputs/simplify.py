@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from roundlab.inputs.edges import EdgeArrays, edge_keys
-from roundlab.inputs.files.source import counted, quoted
+from roundlab.inputs.files.source import quoted
 from roundlab.inputs.options import ReadOptions
+from roundlab.text import counted
 from roundlab_core.errors import InputError
 
 

@@ -1,4 +1,4 @@
-"""The INPUT of ``hinge``: a table of corners, or the family ``trapezoids:N``."""
+"""The INPUT of `hinge`: a table of corners, or the family `trapezoids:N`."""
 
 from __future__ import annotations
 
@@ -33,9 +33,9 @@ _DEGREE_PER_SCALE = 3.36  # Measured on the distribution of _random_diagram.
 
 @dataclass(frozen=True)
 class TrapezoidInput:
-    """A diagram with its ``name`` (the file or the family) and the ``notes`` on reading it.
+    """A diagram with its `name` (the file or the family) and the `notes` on reading it.
 
-    ``a``, ``b``, ``c`` and ``d`` are its corners ranked to 1…2n.
+    `a`, `b`, `c` and `d` are its corners ranked to 1…2n.
     """
 
     diagram: Diagram
@@ -61,7 +61,7 @@ class TrapezoidInput:
 def load_trapezoids(
     spec: str | os.PathLike[str], *, seed: int = 0, reading: ReadOptions = DEFAULT_READING
 ) -> TrapezoidInput:
-    """Read a table (``-`` is standard input) or generate ``trapezoids:N``. Raises InputError."""
+    """Read a table (`-` is standard input) or generate `trapezoids:N`. Raises InputError."""
     text = os.fspath(spec)
     name, wanted = printable(text), "a table with columns a, b, c, d, or trapezoids:N"
     for_graphs = ("format", "columns", "weight", "directed", "undirected")

@@ -1,4 +1,4 @@
-"""Generated inputs, written ``name:size,key=value``."""
+"""Generated inputs, written `name:size,key=value`."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def make_graph(
     max_nodes: int = DEFAULT_READING.max_nodes,
     max_edges: int = DEFAULT_READING.max_edges,
 ) -> nx.Graph[Any]:
-    """The graph of a family such as ``grid:8x32`` or ``regular:1000,d=4,weights=100``.
+    """The graph of a family such as `grid:8x32` or `regular:1000,d=4,weights=100`.
 
     The same spec and seed give the same graph. A spec that is mistyped, impossible or past the
     limits raises InputError.

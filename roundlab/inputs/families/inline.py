@@ -35,8 +35,8 @@ def spell_graph(graph: nx.Graph[Any]) -> str:
     position = {label: number for number, label in enumerate(graph)}
     sign = ">" if graph.is_directed() else "-"
     edges = [
-        f"{position[u]}{sign}{position[v]}" + ("" if weight is None else f"={weight}")
-        for u, v, weight in graph.edges(data="weight")
+        f"{position[u]}{sign}{position[v]}" + (f"={data['weight']}" if "weight" in data else "")
+        for u, v, data in graph.edges(data=True)
     ]
     return ",".join([f"edges:{len(graph)}", *edges])
 

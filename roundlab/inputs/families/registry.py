@@ -13,7 +13,7 @@ InputKind = Literal["graph", "array", "trapezoids"]
 
 @dataclass(frozen=True)
 class Parameter:
-    """A ``key=value`` of a family: a number of the given type within bounds."""
+    """A `key=value` of a family: a number of the given type within bounds."""
 
     default: float | None
     least: float = 1
@@ -27,7 +27,7 @@ class Family:
 
     name: str
     usage: str
-    """How it is written, such as ``regular:N,d=4``."""
+    """How it is written, such as `regular:N,d=4`."""
     summary: str
     build: Callable[..., Any] | None
     """Gives the edges of a graph or the values of an array. Diagrams are built by their loader."""

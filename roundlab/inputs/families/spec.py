@@ -1,4 +1,4 @@
-"""The parser for ``name:size,key=value``."""
+"""The parser for `name:size,key=value`."""
 
 import difflib
 import math
@@ -37,7 +37,7 @@ def is_family(text: str | os.PathLike[str]) -> bool:
 
 
 def parse_spec(text: str, *, reading: ReadOptions = DEFAULT_READING) -> Spec:
-    """Parse a family such as ``regular:1000,d=4``, or raise InputError with the cause."""
+    """Parse a family such as `regular:1000,d=4`, or raise InputError with the cause."""
     family, size, settings = _family_of(text)
     if family.parse_inline:
         with naming(shortened(text, 60)):
@@ -63,8 +63,8 @@ def parse_spec(text: str, *, reading: ReadOptions = DEFAULT_READING) -> Spec:
 def spec_for_size(family_text: str, n: int) -> str:
     """The member of a family that has about n nodes.
 
-    ``ktree,k=3`` gives ``ktree:n,k=3`` and ``grid`` a square. In ``grid:8x`` and ``grid:8x{n}``
-    the open side is chosen to fit. Anywhere else, ``{n}`` stands for n itself.
+    `ktree,k=3` gives `ktree:n,k=3` and `grid` a square. In `grid:8x` and `grid:8x{n}`
+    the open side is chosen to fit. Anywhere else, `{n}` stands for n itself.
     """
     if n < 1:
         raise _error(family_text, f"the number of nodes must be at least 1, not {n}")

@@ -1,4 +1,4 @@
-"""Numbers as files and spreadsheets spell them. Whole numbers come back as ``int``."""
+"""Numbers as files and spreadsheets spell them. Whole numbers come back as `int`."""
 
 import math
 import re
@@ -10,6 +10,8 @@ from roundlab.inputs.files.source import quoted
 Number = int | float
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# graph-tool writes its floats so. The digits are few enough for the value to be finite.
+_HEXADECIMAL = re.compile(r"[+-]?0x[\da-f](\.[\da-f]{0,32})?p[+-]\d{1,3}", re.ASCII | re.IGNORECASE)
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
 _GROUPED = {
     "point": re.compile(r"[+-]?[1-9]\d{0,2}((,\d{3})+|(,\d\d)+,\d{3})(\.\d*)?"),
@@ -24,7 +26,9 @@ def plain_number(text: str) -> Number:
     if len(text) < 19 and text.isdecimal():
         return int(text)
     if len(text) > _LONGEST or not _PLAIN.fullmatch(text):
-        raise ValueError(f"{quoted(text)} is not a finite number")
+        if not _HEXADECIMAL.fullmatch(text):
+            raise ValueError(f"{quoted(text)} is not a finite number")
+        text = repr(float.fromhex(text))
     value = float(text)
     if math.isinf(value):
         raise ValueError(f"{quoted(text)} is too large")

@@ -3,23 +3,31 @@
 import csv
 import re
 from collections.abc import Collection, Iterator
+from copy import copy
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 
+from roundlab.inputs.files.delimiters import (
+    BRACKETED,
+    SPACE,
+    Guess,
+    guess_delimiter,
+    row_terminator,
+)
 from roundlab.inputs.files.numbers import decimal_mark, is_number, may_be_grouped
 from roundlab.inputs.files.source import Source, quoted
 
 Cells = list[str]
 
 MOST_TITLE_ROWS = 30
-_SAMPLE = 60
+HEAD_ROWS = 60
+"""How many rows at the top decide how a table is read."""
 _COMMENTS = ("#", "%", "//")
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=([^\w\n"])"?[,;\t]*\n', re.IGNORECASE)
-_QUOTED = re.compile(r'"[^"]*"')
-_BRACKETED = r"\([^()]*\)|\[[^\[\]]*\]"
 _WORD = re.compile(
     r'"((?:[^"]|"")*+)"(?!\S)|([#%](?:\s.*)?$)|'
-    rf"((?:{_BRACKETED})(?!\S)|\{{.*|\S+)"
+    rf"((?:{BRACKETED})(?!\S)|\{{.*|\S+)"
 )
 _NEEDS_WORDS = re.compile(r'["{(\[#%]')
 _NUMBER_THEN_COMMENT = re.compile(r"([,;|\t]\s*[\d.]+)\s+#\s.*")
@@ -32,8 +40,24 @@ def heading_key(cell: str) -> str:
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=\w)\s*[(\[][^(\[]*[)\]]\s*$", "", cell)).casefold()
 
 
+def filled(cells: Cells) -> Cells:
+    """Drop the empty cells with which a spreadsheet pads the end of a row."""
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return cells[:width]
+
+
 class Sheet:
-    """A text as rows. ``delimiter`` is None where runs of white space part the cells."""
+    """A text as rows of cells.
+
+    Attributes
+    ----------
+    delimiter : str or None
+        None where runs of white space part the cells.
+    rival_delimiter : str or None
+        Another that fits as well, if the delimiter had to be guessed.
+    """
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -48,12 +72,18 @@ class Sheet:
             sample = self._sample()
         self._has_remarked = False
         self._other_quotes = False
-        self.delimiter = declared[1] if declared else _delimiter(sample)
-        self.head = list(islice(self.rows(), _SAMPLE))
+        given = source.reading.delimiter_sign or (declared and declared[1])
+        self._terminator = row_terminator(sample)
+        if self._terminator == given:
+            self._terminator = None
+        sample = list(map(self._without_terminator, sample))
+        delimiter, self.rival_delimiter = Guess(given) if given else guess_delimiter(sample)
+        self.delimiter = None if delimiter == SPACE else delimiter
+        self.head = list(islice(self.rows(), HEAD_ROWS))
         """The first rows, among which the header is looked for."""
         if _uses_other_quotes(self.head):
             self._other_quotes = True
-            self.head = list(islice(self.rows(), _SAMPLE))
+            self.head = list(islice(self.rows(), HEAD_ROWS))
 
     def _sample(self) -> list[str]:
         sample: list[str] = []
@@ -64,12 +94,15 @@ class Sheet:
                 sample += [raw] if line else []
             elif not sample:
                 self.comments.append((number, line.lstrip("#%/").strip()))
-            if len(sample) == _SAMPLE:
+            if len(sample) == HEAD_ROWS:
                 break
         return sample
 
+    def _without_terminator(self, line: str) -> str:
+        return line.rstrip().removesuffix(self._terminator) if self._terminator else line
+
     def _has_tags(self, sample: list[str]) -> bool:
-        """Whether names such as ``#python`` stand in the second column, and so in the first."""
+        """Whether names such as `#python` stand in the second column, and so in the first."""
         if len(sample) < 2:  # Every row may have passed for a comment.
             last = self.source.text.rstrip().rpartition("\n")[2]
             sample = [*sample, last]
@@ -108,6 +141,8 @@ class Sheet:
             first = line.lstrip()[:1]
             if first in "#%/-=+|" and self._is_skipped(number, line):
                 continue
+            if self._terminator:
+                line = self._without_terminator(line)
             if delimiter is None:
                 cells = _words(line) if _NEEDS_WORDS.search(line) else line.split()
             elif '"' in line:
@@ -120,6 +155,21 @@ class Sheet:
                 cells = [m[1] if (m := _OTHER_QUOTES.fullmatch(c)) else c for c in cells]
             if any(cells):
                 yield number, cells
+
+    def without_remarks(self) -> "Sheet":
+        """Make a copy whose remarks are dropped, for looking ahead."""
+        quiet = copy(self)
+        quiet.source = replace(self.source, notes=[])
+        return quiet
+
+    def skip_to(self, line: int) -> None:
+        """Leave out the rows up to a line, once it is known that they are not of the table."""
+        self._skipped = line
+        self.head = list(islice(self.rows(), HEAD_ROWS))
+
+    def last_row(self) -> Cells:
+        """Split the last line that is not blank, without reading the others."""
+        return self.split(self.source.text[-100_000:].rstrip().rpartition("\n")[2])
 
     def _is_skipped(self, number: int, line: str) -> bool:
         """True for a comment or a ruled line. Remarks on a comment that may be a row."""
@@ -169,7 +219,7 @@ def _simply_quoted(delimiter: str) -> re.Pattern[str]:
 
 
 def _words(line: str) -> Cells:
-    """Cells parted by white space. Quotes and brackets hold one together; `` # `` ends the row."""
+    """Cells parted by white space. Quotes and brackets hold one together; ` # ` ends the row."""
     return [
         inside.replace('""', '"').strip() or word.strip()
         for inside, comment, word in _WORD.findall(line)
@@ -182,40 +232,3 @@ def _uses_other_quotes(head: list[tuple[int, Cells]]) -> bool:
     texts = [c for _, cells in head[len(head) // 3 + (len(head) > 1) :] for c in cells if c]
     texts = [text for text in texts if not is_number(text)]
     return bool(texts) and all(map(_OTHER_QUOTES.fullmatch, texts))
-
-
-def _delimiter(sample: list[str]) -> str | None:
-    """The first of tab, semicolon, bar and comma that most of the lines have outside quotes."""
-    held = re.compile(rf"\{{[^{{]*\}}|{_BRACKETED}")
-    lines = [held.sub("q", _QUOTED.sub("q", line)).partition(" # ")[0] for line in sample]
-    lines = [line.strip(" ") for line in lines]
-    lines = lines[len(lines) // 3 :]  # Titles stand at the top.
-    for delimiter in "\t;|,":
-        having = [line for line in lines if delimiter in line.rstrip()]
-        if not having or 2 * len(having) < len(lines):
-            continue
-        if delimiter == "\t" and _tabs_are_padding(sample, lines):
-            continue
-        if delimiter == "," and all(map(_has_only_decimal_commas, having)):
-            continue
-        return delimiter
-    return None
-
-
-def _tabs_are_padding(sample: list[str], lines: list[str]) -> bool:
-    """Whether tabs only line things up: beside another delimiter, or mixed with spaces."""
-    if all(re.search(r"[,;] *\t|\t *[,;]", line) for line in lines if "\t" in line.strip()):
-        return True
-    if all(is_number(word) for line in sample for word in line.split()):
-        return True
-    return any("\t" not in line and " " in line for line in lines) and all(
-        len(line.split()) <= 4 and " " not in line.strip() for line in lines if "\t" in line
-    )
-
-
-def _has_only_decimal_commas(line: str) -> bool:
-    """True for ``a b 1,5``, but not for ``1, 2, 5``."""
-    words = line.split()
-    return len(words) > 2 and all(
-        is_number(word) and word == word.strip(",") for word in words if "," in word
-    )

@@ -1,37 +1,26 @@
-"""From a path to text: standard input, compression, encodings and line ends."""
+"""From a path to text: standard input, archives, encodings and line ends."""
 
-import bz2
 import codecs
-import gzip
-import io
-import lzma
 import os
 import re
 import sys
 import unicodedata
-import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import IO
 
+from roundlab.inputs.files import binary_tables, unpacking
 from roundlab.inputs.options import ReadOptions
-from roundlab.text import printable
+from roundlab.text import listing, naming, printable
 from roundlab_core.errors import InputError
 
-_CHUNK = 1 << 20
-_ALWAYS_ALLOWED = 50_000_000  # bytes that a file may grow to, whatever its compressed size
-
-_COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
-    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
-    "xz": (rb"\xfd7zXZ\x00", lzma.open),
-}
 _NOT_TEXT = {
-    rb"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    rb"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    rb"PK\x03\x04|(?s:.{257})ustar[\x00 ]": "an archive in an archive; unpack the outer one",
+    rb"\xd0\xcf\x11\xe0": "an Excel workbook, old or with a password; save it as .xlsx or CSV",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, bzip2 or xz",
-    rb"(?s).{257}ustar[\x00 ]": "a tar archive; unpack it and name the file inside",
+    rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive; unpack it, or use zip or tar",
+    rb"MATLAB \d\.\d MAT-file": "a MATLAB file; save the matrix as CSV or Matrix Market",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded; save the graph as GraphML",
     rb"%PDF-": "a PDF document, not data",
 }
@@ -55,27 +44,27 @@ def quoted(value: object) -> str:
     return f"'{printable(text if len(text) <= 40 else text[:40] + '…')}'"
 
 
-def counted(count: int, noun: str) -> str:
-    """Write a count with its noun: `1 loop`, `1,200 loops`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 @dataclass
 class Source:
-    """The text of an input, with ``\\n`` for line ends."""
+    """The text of an input, with a line feed for every line end."""
 
     name: str
     reading: ReadOptions
     text: str = ""
     notes: list[str] = field(default_factory=list)
+    member: str | None = None
+    """The name of the file inside an archive, if the text is from one."""
 
     @property
     def suffix(self) -> str:
         """The extension in lower case, not counting that of the compression."""
-        return os.path.splitext(re.sub(r"\.(gz|bz2|xz)$", "", self.name.lower()))[1]
+        return os.path.splitext(re.sub(r"\.(gz|bz2|xz)$", "", (self.member or self.name).lower()))[
+            1
+        ]
 
     @cached_property
     def last_line(self) -> int:
+        """The number of the last line that is not blank."""
         return self.text.rstrip().count("\n") + 1
 
     def lines(self) -> Iterator[str]:
@@ -89,31 +78,35 @@ class Source:
             start = end + 1
 
     def line_at(self, offset: int) -> int:
+        """Find the number of the line that a character is on."""
         return self.text.count("\n", 0, offset) + 1
 
     def place(self, line: int | None) -> str:
+        """Name the file and, if it is given, the line."""
         return self.name if line is None else f"{self.name}, line {line}"
 
     def error(self, line: int | None, cause: str) -> InputError:
+        """Make an error to raise about a line, or about the whole file."""
         return InputError(f"{self.place(line)}: {cause}")
 
     def note(self, remark: str, line: int | None = None) -> None:
+        """Add a remark, which the user sees on standard error."""
         self.notes.append(f"{self.place(line)}: {remark}")
 
     def too_deep(self, line: int | None) -> InputError:
+        """Make the error for nesting past the limit."""
         limit = self.reading.max_nesting
         return self.error(line, f"nested past the limit of {limit} levels; --max-nesting raises it")
 
 
 def open_source(path: str | os.PathLike[str], reading: ReadOptions) -> Source:
-    """Read, decompress and decode a file, or standard input for ``-``."""
+    """Read, unpack and decode a file, or standard input for `-`. Raises InputError."""
     path = os.fspath(path)
     source = Source("standard input" if path == "-" else printable(path), reading)
-    data = _decompress(source, _read(source, path))
-    for signature, kind in _NOT_TEXT.items():
-        if re.match(signature, data):
-            raise source.error(None, f"this is {kind}")
-    text = _decode(source, data).replace("\ufeff", "").rstrip("\x1a")
+    with naming(source.name):
+        content = _unpack(source, _read(path, reading))
+    text = content if isinstance(content, str) else _decode(source, content)
+    text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS ends a file with Ctrl-Z.
     text = unicodedata.normalize("NFC", text)  # An accent may be saved apart from its letter.
     source.text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (offset := source.text.find("\0")) >= 0:
@@ -121,64 +114,67 @@ def open_source(path: str | os.PathLike[str], reading: ReadOptions) -> Source:
     return source
 
 
-def _read(source: Source, path: str) -> bytes:
+def _read(path: str, reading: ReadOptions) -> bytes:
     try:
         if path == "-":
             if sys.stdin is None:
-                raise source.error(None, "it is closed")
-            return b"".join(_chunks(source, sys.stdin.buffer))
+                raise InputError("it is closed")
+            return _read_stream(sys.stdin.buffer, reading)
         with open(path, "rb") as stream:
-            _check_bytes(source, os.fstat(stream.fileno()).st_size)
-            return b"".join(_chunks(source, stream))
+            reading.check_bytes(os.fstat(stream.fileno()).st_size)
+            return _read_stream(stream, reading)
     except InputError:
         raise
     except FileNotFoundError:
-        raise source.error(None, "no such file") from None
+        raise InputError("no such file") from None
     except IsADirectoryError:
-        raise source.error(None, "this is a folder, not a file") from None
+        raise InputError("this is a folder, not a file") from None
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise source.error(None, f"cannot be read: {cause}") from None
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
 
-def _chunks(source: Source, stream: Any) -> Iterator[bytes]:
-    size = 0
-    while chunk := stream.read(_CHUNK):
+def _read_stream(stream: IO[bytes], reading: ReadOptions) -> bytes:
+    """Read to the end, or to the limit: a pipe does not tell its size."""
+    chunks, size = [], 0
+    for chunk in unpacking.chunks(stream):
         size += len(chunk)
-        _check_bytes(source, size)
-        yield chunk
+        reading.check_bytes(size)
+        chunks.append(chunk)
+    return b"".join(chunks)
 
 
-def _check_bytes(source: Source, size: int) -> None:
-    if size > (limit := source.reading.max_bytes):
-        raise source.error(None, f"larger than the limit of {limit:,} bytes; --max-bytes raises it")
-
-
-def _decompress(source: Source, data: bytes) -> bytes:
-    for name, (signature, opener) in _COMPRESSIONS.items():
-        if not re.match(signature, data):
-            continue
-        try:
-            # Measure first, so that a file past the limits never takes up memory.
-            _measure(source, io.BytesIO(data), opener)
-            return bytes(opener(io.BytesIO(data)).read())
-        except EOFError:
-            raise source.error(None, f"the {name} data ends early: the file is truncated") from None
-        except (OSError, zlib.error, lzma.LZMAError) as error:
-            raise source.error(None, f"the {name} data is damaged ({error})") from None
+def _unpack(source: Source, data: bytes) -> bytes | str:
+    """The bytes of a text, out of whatever they are packed in; or the text of a binary table."""
+    limit = unpacking.SizeLimit(source.reading, len(data))
+    data = unpacking.decompress(data, limit)
+    members = unpacking.members_of(data, limit)
+    if members is not None and not binary_tables.is_workbook(members):
+        member = unpacking.only_data_file(members)
+        source.member = member.name
+        source.name += f" ({printable(member.name)})"
+        if member.others:
+            source.note(f"only this file is read, not {listing(member.others)}")
+        data = unpacking.decompress(member.data, limit)
+        members = unpacking.members_of(data, limit)
+    if members is not None and binary_tables.is_workbook(members):
+        return _take_table(source, binary_tables.workbook_text(members, limit))
+    if binary_tables.is_numpy_array(data):
+        return _take_table(source, binary_tables.numpy_text(data))
+    for signature, kind in _NOT_TEXT.items():
+        if re.match(signature, data):
+            raise InputError(f"this is {kind}")
     return data
 
 
-def _measure(source: Source, packed: io.BytesIO, opener: Callable[[io.BytesIO], Any]) -> None:
-    ratio, size = source.reading.max_expansion, 0
-    for chunk in _chunks(source, opener(packed)):
-        size += len(chunk)
-        if size > max(_ALWAYS_ALLOWED, ratio * packed.tell()):
-            raise source.error(
-                None,
-                f"decompressed, it is past the limit of {ratio:,} times its size; "
-                "--max-expansion raises it",
-            )
+def _take_table(source: Source, table: binary_tables.TableText) -> str:
+    """The text of a table. How it was written is known, whatever the flags say."""
+    decimal = "point" if table.has_fractions else source.reading.decimal
+    source.reading = replace(source.reading, delimiter="tab", decimal=decimal)
+    if table.sheet:
+        source.name += f" ({printable(table.sheet)})"
+    for remark in table.remarks:
+        source.note(remark)
+    return table.text
 
 
 def _decode(source: Source, data: bytes) -> str:

@@ -1,15 +1,11 @@
-"""The reader of small tables with known columns: trapezoids, parts, limits and updates.
-
->>> columns = [Column("node", aliases=("vertex",)), Column("limit")]
->>> {row.text("node"): row.integer("limit") for row in read_table("limits.csv", columns)}
-"""
+"""The reader of small tables with known columns: trapezoids, parts, limits and updates."""
 
 from __future__ import annotations
 
 import logging
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -46,7 +42,7 @@ class Row:
 
     @property
     def place(self) -> str:
-        """The file and the line, as errors begin: ``parts.csv, line 3``."""
+        """The file and the line, as errors begin: `parts.csv, line 3`."""
         return self._table._source.place(self.line)
 
     def error(self, cause: str) -> InputError:
@@ -68,7 +64,7 @@ class Row:
         return cell
 
     def number(self, column: str) -> int | float:
-        """The cell as a finite number: an ``int`` if it is whole."""
+        """The cell as a finite number: an `int` if it is whole."""
         cell = self.text(column)
         try:
             return number(cell, None if cell.isdecimal() else self._table._decimal_mark)
@@ -85,7 +81,7 @@ class Row:
 
 
 class Table:
-    """The rows of a file, to iterate over. ``name`` is the file, ``columns`` the names found."""
+    """The rows of a file, to iterate over. `name` is the file, `columns` the names found."""
 
     def __init__(self, sheet: Sheet, columns: Sequence[Column]) -> None:
         self._source = sheet.source
@@ -130,13 +126,14 @@ def read_table(
     *,
     reading: ReadOptions = DEFAULT_READING,
 ) -> Table:
-    """Read a table, however it was saved; ``-`` is standard input.
+    """Read a table, however it was saved; `-` is standard input.
 
     With a header, the columns may stand in any order, among others. Without one they stand in
     the order given: optional ones at the start are left out if the first row is too short for
     them, and optional ones at the end may be missing from any row.
     """
-    table = Table(Sheet(open_source(path, reading)), columns)
+    # --delimiter describes a command's INPUT, and a file beside it may well have another.
+    table = Table(Sheet(open_source(path, replace(reading, delimiter=None))), columns)
     table._log_notes()
     return table
 

@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,47 +10,18 @@ from typing import Any
 import numpy as np
 
 from roundlab.inputs.edges import EdgeArrays, weight_array
-from roundlab.inputs.files.numbers import Number, is_number, number, plain_number
-from roundlab.inputs.files.sheet import heading_key
+from roundlab.inputs.files.numbers import Number, number, plain_number
 from roundlab.inputs.files.source import Source, quoted
-from roundlab.text import listing
+from roundlab.inputs.formats.weights import holds_numbers, remark_on_unused, weight_name
+from roundlab.text import shortened
 from roundlab_core.errors import InputError
 
-_DOUBTFUL_WEIGHT_NAMES = frozenset({"count", "capacity"})  # More is better, unlike a length.
-_WEIGHT_NAMES = _DOUBTFUL_WEIGHT_NAMES.union(
-    ("w", "wt", "weights", "edgeweight", "value", "cost", "length", "len", "distance", "dist")
-)
 _POSITION_NAMES = (
     ("x", "y"),
     *((x, "lat") for x in ("lon", "lng", "long")),
     ("longitude", "latitude"),
 )
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
-
-
-def sounds_like_weight(name: str) -> bool:
-    key = heading_key(name)
-    return key == "weight" or key in _WEIGHT_NAMES
-
-
-def weight_name(source: Source, names: Collection[str], line: int | None = None) -> str | None:
-    """Which of a file's columns or edge attributes holds the weights, if any."""
-    wanted = source.reading.weight
-    if not source.reading.wants_weights:
-        return None
-    if wanted in names:
-        return wanted
-    found = [name for name in names if heading_key(name) == heading_key(wanted or "weight")]
-    if wanted and not found:
-        cause = f"--weight is {quoted(wanted)}, but the edges have only: {listing(names, 30)}"
-        raise source.error(line, cause)
-    found = found or [name for name in names if heading_key(name) in _WEIGHT_NAMES]
-    if len(found) > 1:
-        cause = f"the weight could be any of {listing(found)}; --weight NAME or --weight none"
-        raise source.error(line, f"{cause} settles it")
-    if found and not wanted and heading_key(found[0]) in _DOUBTFUL_WEIGHT_NAMES:
-        source.note(f"{quoted(found[0])} is read as the weight; --weight chooses another, or none")
-    return found[0] if found else None
 
 
 def typed_labels(names: Collection[str]) -> Sequence[Hashable]:
@@ -67,6 +39,12 @@ def named_by_labels(edges: EdgeArrays) -> EdgeArrays:
     return replace(edges, labels=labels, node_data=node_data)
 
 
+def listed_once(source: Source, edges: EdgeArrays) -> EdgeArrays:
+    """Take undirected edges once if all are listed from both ends: those are no parallel edges."""
+    is_directed = edges.directed or source.reading.directed
+    return edges.from_earlier_end() if not is_directed and edges.is_symmetric() else edges
+
+
 class Collector:
     """Edges between positions, for the formats that number their nodes from 1 to n."""
 
@@ -81,6 +59,11 @@ class Collector:
 
     def __len__(self) -> int:
         return len(self._u)
+
+    @property
+    def last_weight(self) -> Number | None:
+        """The weight of the latest edge."""
+        return self._weights[-1]
 
     def count(self, text: str, line: int, what: str) -> int:
         """A count from a header."""
@@ -102,22 +85,24 @@ class Collector:
         raise self.source.error(line, cause)
 
     def number(self, text: str, line: int, what: str = "the weight") -> Number:
+        """Read a number, or raise InputError that says what it was to be."""
         try:
             return number(text, self.source.reading.decimal) if "," in text else plain_number(text)
         except ValueError as error:
             raise self.source.error(line, f"{what} {error}") from None
 
-    def weight(self, text: str, line: int) -> Number | None:
-        """An edge's weight, which need not be a number if weights are not wanted."""
+    def weight(self, text: str, line: int, what: str = "the weight") -> Number | None:
+        """Read an edge's weight, which need not be a number if weights are not wanted."""
         if not self.source.reading.wants_weights:
             return None
         try:
-            return self.number(text, line)
+            return self.number(text, line, what)
         except InputError as error:
             remedy = "" if "--" in str(error) else "; --weight none reads the edges without weights"
             raise InputError(f"{error}{remedy}") from None
 
     def edge(self, u: int, v: int, line: int, weight: Number | None = None) -> None:
+        """Add an edge between two positions."""
         self._u.append(u)
         self._v.append(v)
         self._weights.append(weight)
@@ -125,6 +110,7 @@ class Collector:
             self.source.reading.check_size(self.source.place(line), edges=len(self._u))
 
     def set(self, node: int, name: str, value: object) -> None:
+        """Give a node an attribute."""
         self.node_data.setdefault(name, {})[node] = value
 
     def check_listed(
@@ -142,6 +128,7 @@ class Collector:
             raise self.source.error(line, cause + remedy)
 
     def finish(self, labels: Sequence[Hashable] | None = None) -> EdgeArrays:
+        """Make the arrays. The nodes are 1…n, unless `labels` names them."""
         weights = None
         if self.source.reading.wants_weights and self._weights.count(None) < len(self._weights):
             weights = weight_array([1 if weight is None else weight for weight in self._weights])
@@ -163,6 +150,8 @@ class NamedCollector:
         self.directed = False
         """The direction of the edges that state none."""
         self.positions: dict[str, int] = {}
+        self.overwritten: dict[str, int] = {}
+        """The attributes that some edge has with several values, each with that edge's line."""
         self._found = Collector(source)
         self._odd_weight: tuple[int, str] | None = None
         self._edges: list[tuple[str, str, int, bool | None, Mapping[str, str]]] = []
@@ -172,6 +161,17 @@ class NamedCollector:
         if name in self.positions:
             raise self.source.error(line, f"node {quoted(name)} is declared twice")
         self.describe(name, line, attributes)
+
+    def mention(self, name: str, line: int) -> None:
+        """Declare a node unless it is known."""
+        if name not in self.positions:
+            self.describe(name, line, {})
+
+    def declare_ends(self) -> None:
+        """Declare the nodes that only edges name, for a format that allows it."""
+        for u, v, line, _, _ in self._edges:
+            self.mention(u, line)
+            self.mention(v, line)
 
     def describe(self, name: str, line: int, attributes: Mapping[str, str]) -> None:
         """Give a node attributes, and declare it if it is new."""
@@ -194,6 +194,7 @@ class NamedCollector:
     def edge(
         self, u: str, v: str, line: int, attributes: Mapping[str, str], directed: bool | None = None
     ) -> None:
+        """Add an edge. `directed` is for an edge that states its own direction."""
         self._edges.append((u, v, line, directed, attributes))
         if len(self._edges) > self.source.reading.max_edges:
             self.source.reading.check_size(self.source.place(line), edges=len(self._edges))
@@ -201,7 +202,13 @@ class NamedCollector:
     def finish(self, *, weight_defaults_to_one: bool = False) -> EdgeArrays:
         """The graph. If only some edges are directed, the others become two arcs each."""
         source, found = self.source, self._found
-        name = self._weight_name()
+        values = self._values()
+        name = self._weight_name(values)
+        what = (
+            "the weight"
+            if name is None or name.lower() == "weight"
+            else f"the {shortened(name, 40)}"
+        )
         is_arc = [self.directed if edge[3] is None else edge[3] for edge in self._edges]
         found.directed = self.directed and not is_arc
         unweighted = 0
@@ -211,7 +218,7 @@ class NamedCollector:
                     raise source.error(line, f"unknown node {quoted(end)}: it is never declared")
             text = attributes.get(name, "").strip() if name else ""
             unweighted += not text
-            weight = found.weight(text, line) if text else None
+            weight = found.weight(text, line, what) if text else None
             found.edge(self.positions[u], self.positions[v], line, weight)
         if name and unweighted and not weight_defaults_to_one:
             source.note(f"{unweighted:,} of the edges have no {quoted(name)} and get the weight 1")
@@ -219,23 +226,58 @@ class NamedCollector:
             line, text = self._odd_weight
             source.note(f"the nodes' weights are left out, since {quoted(text)} is no number", line)
             found.node_data.pop("weight", None)
+        if name in self.overwritten:
+            remark = "this edge has several weights, as for different times; the last is read"
+            source.note(remark, self.overwritten[name])
         edges = found.finish(typed_labels(self.positions))
+        if edges.weights is None or (edges.weights == 1).all():
+            remark_on_unused(
+                source,
+                {
+                    key: v
+                    for key, v in values.items()
+                    if key != name and v != values.get(name or "")
+                },
+            )
         return edges if source.reading.undirected else edges.with_arcs(is_arc)
 
-    def _weight_name(self) -> str | None:
+    def _values(self) -> dict[str, list[str]]:
+        """The values of each attribute of the edges, without the empty ones."""
+        values: defaultdict[str, list[str]] = defaultdict(list)
+        for *_, attributes in self._edges:
+            for key, text in attributes.items():
+                if text:
+                    values[key].append(text)
+        return values
+
+    def _weight_name(self, values: Mapping[str, list[str]]) -> str | None:
         """Unless it is asked for or called weight, an attribute must hold numbers to count."""
-        samples = {key: text for edge in self._edges for key, text in edge[4].items() if text}
-        names = [
-            key
-            for key, text in samples.items()
-            if self.source.reading.weight or key.lower() == "weight" or is_number(text.strip())
-        ]
         if not self._edges:
             return None
-        name = weight_name(self.source, names)
-        if name is None and "label" in names and self.source.reading.wants_weights:
-            self.source.note("read without weights; --weight label takes them from the labels")
-        return name
+        wanted = self.source.reading.weight
+        names = [
+            key
+            for key, texts in values.items()
+            if wanted or key.lower() == "weight" or holds_numbers(texts)
+        ]
+        if "weight" in names and not wanted:  # Gephi can write it a second time, as Weight.
+            names = [key for key in names if key == "weight" or not self._repeats_weight(key)]
+        return weight_name(self.source, names, nested=True)
+
+    def _repeats_weight(self, key: str) -> bool:
+        return key.lower() == "weight" and all(
+            same_value(attributes[key], attributes.get("weight", "1"))
+            for *_, attributes in self._edges
+            if key in attributes
+        )
+
+
+def same_value(first: str, second: str) -> bool:
+    """Tell whether two texts are the same, or spell the same number."""
+    try:
+        return first == second or plain_number(first.strip()) == plain_number(second.strip())
+    except ValueError:
+        return False
 
 
 def coordinates(x: str, y: str) -> tuple[float, float] | None:

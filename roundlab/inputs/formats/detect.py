@@ -2,27 +2,40 @@
 
 import re
 
-from roundlab.inputs.files.source import quoted
 from roundlab.inputs.formats.format import Evidence, Preview
 from roundlab.inputs.formats.registry import formats
-from roundlab.inputs.formats.xml_document import is_xml
+from roundlab.inputs.formats.unsupported import refuse_unsupported
 
 
 def detect_format(preview: Preview) -> str:
     """Name the format of a file, or raise InputError if it is in one that cannot be read."""
     if name := _recognized(preview, Evidence.SIGNATURE):
         return name
-    if is_xml(preview):
-        tag = re.search(r"<([\w:.-]+)", preview.start)
-        found = f"its root element is {quoted(tag[1])}" if tag else "it has no root element"
-        raise preview.source.error(1, f"this is XML or HTML, but neither GraphML nor GEXF: {found}")
+    refuse_unsupported(preview)
     return (
         _recognized(preview, Evidence.COMMENT)
-        or _recognized(preview, Evidence.SHAPE)
+        or (None if _wants_a_table(preview) else _recognized(preview, Evidence.SHAPE))
         or _by_suffix(preview)
         or _recognized(preview, Evidence.LAST_RESORT)
         or "edgelist"
     )
+
+
+def other_readings(preview: Preview, chosen: str) -> str:
+    """Say which other formats the shape of the file would allow, with their flags; or ""."""
+    if not preview.rows or _wants_a_table(preview) or preview.names_endpoints:
+        return ""
+    return " or ".join(
+        f"{format.title} (--format {name})"
+        for name, format in formats().items()
+        if name != chosen and format.resembles and format.resembles(preview)
+    )
+
+
+def _wants_a_table(preview: Preview) -> bool:
+    """Whether the user has named columns, and so said that the rows are edges."""
+    reading = preview.source.reading
+    return bool(reading.columns) or (reading.weight or "").isdecimal()
 
 
 def _recognized(preview: Preview, evidence: Evidence) -> str | None:

@@ -1,10 +1,9 @@
-"""DIMACS and PACE: a problem line ``p KIND n m``, then one edge a line on nodes 1…n."""
+"""DIMACS and PACE: a problem line `p KIND n m`, then one edge a line on nodes 1…n."""
 
 import re
+from dataclasses import replace
 
-import numpy as np
-
-from roundlab.inputs.edges import EdgeArrays, edge_keys
+from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector
 
@@ -62,21 +61,25 @@ def read_dimacs(source: Source) -> EdgeArrays:
 
 def _edge(found: Collector, kind: str, words: list[str], line: int) -> None:
     values = words[1:] if words[0] in ("a", "e") else words
-    widths = (5,) if kind == "min" else (3,) if kind in ARC_PROBLEMS else (2, 3)
+    widths: tuple[int, ...] = (5,) if kind == "min" else (2, 3)
+    if kind in ARC_PROBLEMS and kind != "min" and len(found):
+        # Arcs may go without weights, but one that lacks it among others has lost it.
+        widths = (3,) if found.last_weight is not None else (2,)
     if len(values) not in widths:
         shape = {5: "a U V LOW CAPACITY COST", 3: "a U V WEIGHT", 2: "U V"}[widths[0]]
         cause = f"expected an edge '{shape}', found {quoted(' '.join(words))}"
         raise found.source.error(line, cause)
-    weight = found.weight(values[-1], line) if len(values) > 2 else None
+    weight = None
+    if len(values) > 2:
+        weight = found.weight(values[-1], line) if found.source.reading.wants_weights else 1
     found.edge(found.position(values[0], line), found.position(values[1], line), line, weight)
 
 
 def _is_counted_from_both_ends(edges: EdgeArrays, kind: str, announced: int) -> bool:
     """Some colouring files list each edge from both ends and count it once."""
-    if kind not in ("edge", "edges", "col") or len(edges.u) != 2 * announced:
-        return False
-    n = len(edges.labels)
-    forth, back = (
-        edge_keys(a, b, n, directed=True) for a, b in ((edges.u, edges.v), (edges.v, edges.u))
+    is_colouring = kind in ("edge", "edges", "col")
+    return (
+        is_colouring
+        and len(edges.u) == 2 * announced
+        and replace(edges, weights=None).is_symmetric()
     )
-    return np.array_equal(np.sort(forth), np.sort(back))

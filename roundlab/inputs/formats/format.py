@@ -8,8 +8,10 @@ from functools import cached_property
 from itertools import islice
 
 from roundlab.inputs.edges import EdgeArrays
-from roundlab.inputs.files.sheet import Sheet
+from roundlab.inputs.files.sheet import Cells, Sheet
 from roundlab.inputs.files.source import Source
+from roundlab.inputs.formats.edge_table.columns import names_endpoints
+from roundlab_core.errors import InputError
 
 _C_COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)|^[ \t]*(?://|#)[^\n]*", re.DOTALL | re.MULTILINE)
 
@@ -41,6 +43,19 @@ class Preview:
         """The file as rows of cells. Remarks on them are left to the format that reads it."""
         return Sheet(replace(self.source, notes=[]))
 
+    @cached_property
+    def rows(self) -> list[Cells]:
+        """The first rows of `sheet`; none if the file cannot be read as one."""
+        try:
+            return [cells for _, cells in self.sheet.head]
+        except InputError:
+            return []
+
+    @cached_property
+    def names_endpoints(self) -> bool:
+        """Whether a header names the two ends of the edges, as `source,target` does."""
+        return bool(self.rows) and names_endpoints(self.sheet)
+
 
 class Evidence(IntEnum):
     """What a format is recognised by. Detection tries the kinds in this order."""
@@ -68,6 +83,9 @@ class Format:
         parallel edges are dealt with afterwards.
     recognize : callable
         Tells, by a true value, that a file is in this format.
+    resembles : callable, optional
+        Tells that a file which was not recognised could be in this format all the same. Remarks
+        and errors on the file then name the format.
     evidence : Evidence
         What `recognize` goes by.
     suffixes : tuple of str
@@ -81,6 +99,7 @@ class Format:
     title: str
     read: Callable[[Source], EdgeArrays]
     recognize: Callable[[Preview], object]
+    resembles: Callable[[Preview], object] | None = None
     evidence: Evidence = Evidence.SIGNATURE
     suffixes: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()

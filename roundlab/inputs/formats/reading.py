@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source, open_source
-from roundlab.inputs.formats.detect import detect_format
+from roundlab.inputs.formats.detect import detect_format, other_readings
 from roundlab.inputs.formats.format import Evidence, Preview
 from roundlab.inputs.formats.registry import format_named, formats
 from roundlab.inputs.options import ReadOptions
@@ -103,17 +103,26 @@ def read_edges(
 
 
 def _read_detected(source: Source) -> tuple[str, EdgeArrays]:
-    name = detect_format(Preview(source))
+    """Read a file in the format detected. Where that is a guess, name the other readings."""
+    preview = Preview(source)
+    name = detect_format(preview)
     format = formats()[name]
-    try:
+    if format.evidence < Evidence.SHAPE:
         return name, _read_as(name, source)
+    others = other_readings(preview, name)
+    try:
+        edges = _read_as(name, source)
     except InputError as error:
-        if format.evidence is not Evidence.SHAPE:
-            raise
-        # Only its shape spoke for the format, so the fault may be in the guess.
-        raise InputError(
-            f"{error} (read as {format.title}; --format names another format)"
-        ) from None
+        if others:
+            hint = f"It was read as {format.title}, but could also be {others}"
+            raise InputError(f"{error}. {hint}") from None
+        if format.evidence is Evidence.SHAPE:
+            hint = f"read as {format.title}; --format names another format"
+            raise InputError(f"{error} ({hint})") from None
+        raise
+    if others and format.evidence is Evidence.LAST_RESORT:
+        source.note(f"read as {format.title} (--format {name}); it could also be {others}")
+    return name, edges
 
 
 def _read_as(name: str, source: Source) -> EdgeArrays:

@@ -7,9 +7,12 @@ from xml.parsers import expat
 
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source, quoted
-from roundlab.inputs.formats.collector import NamedCollector
+from roundlab.inputs.formats.collector import NamedCollector, same_value
 from roundlab.inputs.formats.format import Preview
 
+_EDGE_SYNTAX = frozenset(
+    {"id", "source", "target", "sourceport", "targetport", "directed", "type", "start", "end"}
+)
 _CUT_SHORT = {
     expat.errors.codes[message]
     for message in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN)
@@ -38,7 +41,7 @@ _Handler = Callable[[Element, list[Element]], None]
 
 
 def _walk(source: Source, root: str, closed: _Handler) -> None:
-    """Call ``closed(element, ancestors)`` as each element ends."""
+    """Call `closed(element, ancestors)` as each element ends."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack: list[Element] = []
@@ -109,15 +112,24 @@ class Document:
 
     def give(self, owner: Element, key: str, value: str) -> None:
         """Give a node or an edge the value of a declared attribute."""
-        owner.data[self.names.get((owner.tag, key), key)] = value
+        self.set(owner, self.names.get((owner.tag, key), key), value)
+
+    def set(self, owner: Element, name: str, value: str) -> None:
+        """Give a node or an edge a value, which replaces any that it has under that name."""
+        if owner.tag == "edge" and not same_value(owner.data.get(name, value), value):
+            self.found.overwritten.setdefault(name, owner.line)
+        owner.data[name] = value
 
     def add(self, element: Element, directed: bool | None = None) -> None:
         """Add the node or the edge that has just ended."""
-        data = self.defaults[element.tag] | element.data
         if element.tag == "node":
+            data = self.defaults["node"] | element.data
             self.found.node(element.require(self.source, "id"), element.line, data)
         else:
             u, v = (element.require(self.source, end) for end in ("source", "target"))
+            # Some writers put data among the XML attributes: <edge … length="3"/>.
+            inline = {k: v for k, v in element.attributes.items() if k not in _EDGE_SYNTAX}
+            data = self.defaults["edge"] | inline | element.data
             self.found.edge(u, v, element.line, data, directed)
 
     def end_graph(self, directed: bool | None) -> None:
@@ -126,7 +138,7 @@ class Document:
         self.graphs = 1
 
     def finish(self, root: str, closed: _Handler) -> EdgeArrays:
-        """Hand the elements below the root to ``closed``, until the first graph has ended."""
+        """Hand the elements below the root to `closed`, until the first graph has ended."""
 
         def until_first_graph(element: Element, ancestors: list[Element]) -> None:
             if self.graphs:

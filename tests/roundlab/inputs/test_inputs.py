@@ -74,8 +74,12 @@ def test_a_file_outranks_a_family_of_its_name(tmp_path, monkeypatch):
     assert load_graph("karate").n == 2
 
 
+@pytest.mark.parametrize("version", [nx.__version__, "99.0"])
 @pytest.mark.parametrize("directed", [False, True])
-def test_the_graph_is_the_one_that_networkx_would_build(directed):
+def test_the_graph_is_the_one_that_networkx_would_build(monkeypatch, directed, version):
+    monkeypatch.setattr(nx, "__version__", version)
+    if version == "99.0":  # Its private dictionaries are unknown, and must be left alone.
+        monkeypatch.delattr("roundlab.inputs.edges._fill")
     loaded = load_graph("gnp:40,d=3,weights=9", reading=ReadOptions(directed=directed))
     arrays, graph = loaded.as_listed, loaded.graph
     expected = nx.empty_graph(40, nx.DiGraph if directed else nx.Graph)

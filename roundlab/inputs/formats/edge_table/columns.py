@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from roundlab.inputs.files.numbers import is_number
-from roundlab.inputs.files.sheet import MOST_TITLE_ROWS, Cells, Sheet, heading_key
+from roundlab.inputs.files.sheet import MOST_TITLE_ROWS, Cells, Sheet, filled, heading_key
 from roundlab.inputs.files.source import quoted
-from roundlab.inputs.formats.collector import sounds_like_weight, weight_name
+from roundlab.inputs.formats.weights import sounds_like_weight, weight_name
 from roundlab.text import listing
+from roundlab_core.errors import InputError
 
 _DIRECTED_PAIRS = (("origin", "destination"), ("origin", "dest"), ("tail", "head"))
 _PAIRS = (
@@ -27,13 +29,22 @@ _PAIRS = (
 _LETTER_PAIRS = (("a", "b"), ("i", "j"), ("s", "t"))
 _NODE_WORD = "(?:node|vertex|bus|router|station|airport|city|user|endpoint|id|name|label|v|n)+"
 _SURE = ("source", "src", "from")  # headings even if a node has the same name
-_ARROWS = {"->": True, "-->": True, "→": True, "=>": True, "--": False, "-": False, "–": False}
+_ARROWS = {  # whether each is directed
+    **dict.fromkeys(("->", "-->", "→", "=>"), True),
+    **dict.fromkeys(("--", "-", "–", "<->", "↔"), False),
+}
+_NODE_HEADING = re.compile(r"(node|vertex)?(id|name|label|key|index|number)?")
+_NODE_FACT = re.compile(
+    r"(node)?(label|name|title|group|class|community|cluster|part|type|category|colou?r|size"
+    r"|degree|x|y|pos|lat|latitude|lon|lng|longitude)"
+)
+_LINK_HEADING = re.compile("neighbo|parent|child|friend|target|next|peer|link|connect|follow|^to")
 _NUMBERED = (("0", "1"), ("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"))
 
 
 @dataclass
 class Layout:
-    """Column positions. ``line`` is the last line before the edges, or 0."""
+    """Column positions. `line` is the last line before the edges, or 0."""
 
     u: int = 0
     v: int = 1
@@ -45,8 +56,22 @@ class Layout:
     arrow: str | None = None
     """The sign between the nodes of every row."""
 
+    @property
+    def weight_heading(self) -> str | None:
+        """The heading of the weights, if they have one."""
+        return self.header[self.weight] if self.header and self.weight is not None else None
+
+
+def names_endpoints(sheet: Sheet) -> bool:
+    """Tell whether a header names the two ends of the edges."""
+    try:
+        return _named_layout(sheet.without_remarks(), []) is not None
+    except InputError:
+        return True  # It names several pairs.
+
 
 def find_layout(sheet: Sheet, *, konect: bool) -> Layout:
+    """Find the header and the columns, or raise InputError that asks for --columns."""
     source = sheet.source
     wanted = [name.strip() for name in (source.reading.columns or "").split(",") if name.strip()]
     if source.reading.columns is not None and len(wanted) not in (2, 3):
@@ -57,7 +82,7 @@ def find_layout(sheet: Sheet, *, konect: bool) -> Layout:
     layout = layout or (None if wanted else _telltale_layout(sheet))
     layout = layout or _unnamed_layout(sheet, wanted)
     rows = [cells for line, cells in sheet.head if line > layout.line]
-    width = len(layout.header) or max(map(_width, rows), default=2)
+    width = len(layout.header) or max((len(filled(cells)) for cells in rows), default=2)
     if wanted:
         layout.u, layout.v = (_column(sheet, layout, name, width) for name in wanted[:2])
         if layout.u == layout.v:
@@ -70,7 +95,7 @@ def find_layout(sheet: Sheet, *, konect: bool) -> Layout:
         if layout.weight in (layout.u, layout.v):
             raise source.error(None, f"column {quoted(weight)} holds nodes, not weights")
     elif layout.header:
-        layout.weight = _weight_column(sheet, layout, rows)
+        layout.weight = _weight_column(sheet, layout)
     elif {layout.u, layout.v} == {0, 1} and (width == 3 or (konect and width > 2)):
         if not wanted or any(is_number(cell) for cells in rows for cell in cells[2:]):
             layout.weight = 2
@@ -81,10 +106,6 @@ def find_layout(sheet: Sheet, *, konect: bool) -> Layout:
             "endpoints, and --weight 3 the weights",
         )
     return layout
-
-
-def _width(cells: Cells) -> int:
-    return max(i for i, cell in enumerate(cells) if cell) + 1
 
 
 def _named_layout(sheet: Sheet, wanted: list[str]) -> Layout | None:
@@ -123,7 +144,7 @@ def _heads(sheet: Sheet, line: int, cells: Cells, pair: tuple[int, int]) -> bool
         return False
 
     def ends(rows: list[Cells]) -> list[str]:
-        full = [row for row in rows if max(pair) < _width(row) <= len(cells)]
+        full = [row for row in rows if max(pair) < len(filled(row)) <= len(cells)]
         return [row[i] for row in full for i in pair if row[i]]
 
     own, upper, lower = ends([cells]), ends(above), ends(below)
@@ -182,7 +203,7 @@ def _endpoint_pairs(keys: list[str], below: list[Cells]) -> list[tuple[int, int]
 
 
 def _telltale_layout(sheet: Sheet) -> Layout | None:
-    """Rows like ``a -> b``, and pandas' table of unnamed columns."""
+    """Rows like `a -> b`, and pandas' table of unnamed columns."""
     if not sheet.head:
         return None
     line, first = sheet.head[0]
@@ -199,7 +220,7 @@ def _unnamed_layout(sheet: Sheet, wanted: list[str]) -> Layout:
     source, head = sheet.source, sheet.head
     if not head:
         return Layout()
-    widths = [_width(cells) for _, cells in head]
+    widths = [len(filled(cells)) for _, cells in head]
     usual = max(widths[len(widths) // 3 :], key=widths.count)
     # Words alone on a line above a wider table are a title.
     start = next(
@@ -215,6 +236,8 @@ def _unnamed_layout(sheet: Sheet, wanted: list[str]) -> Layout:
     is_header = wordy and (numeric[-1] > 1 or not recurs if numeric else usual > 2)
     if wanted and not all(map(str.isdecimal, wanted)):
         raise _unclear(sheet, line, first, f"--columns {listing(wanted)} are not both here")
+    if wordy and not (wanted or recurs or source.reading.format) and _lists_nodes(first, below):
+        raise _unclear(sheet, line, first, "this looks like a table of nodes, not of edges")
     if is_header and usual > 2 and not wanted:
         raise _unclear(sheet, line, first, "no columns are recognisable as the endpoints")
     if is_header and numeric:
@@ -229,7 +252,23 @@ def _unnamed_layout(sheet: Sheet, wanted: list[str]) -> Layout:
     return Layout(line=line - 1)
 
 
-def _unclear(sheet: Sheet, line: int, header: Cells, cause: str) -> Exception:
+def _lists_nodes(header: Cells, below: list[Cells]) -> bool:
+    """Whether each row is about one node: it begins with a new id, and goes on with facts."""
+    start = int(not header[0])  # past the row numbers
+    keys = [heading_key(cell) for cell in filled(header)[start:]]
+    # A table of edges may follow that of the nodes.
+    rows = [row[start:] for row in takewhile(lambda row: row[0].lower() not in _SURE, below)]
+    rows = [row for row in rows if len(row) > 1]
+    ids, seconds = {row[0] for row in rows}, {row[1] for row in rows}
+    if len(keys) < 2 or not _NODE_HEADING.fullmatch(keys[0]) or not 0 < len(rows) == len(ids):
+        return False
+    if _NODE_FACT.fullmatch(keys[1]):
+        return True
+    are_other_words = not ids & seconds and not all(map(is_number, seconds))
+    return len(keys) == 2 and are_other_words and not _LINK_HEADING.search(keys[1])
+
+
+def _unclear(sheet: Sheet, line: int, header: Cells, cause: str) -> InputError:
     return sheet.source.error(
         line,
         f"{cause}. The columns are {listing((cell or '(unnamed)' for cell in header), 40)}; "
@@ -250,18 +289,18 @@ def _column(sheet: Sheet, layout: Layout, name: str, width: int) -> int:
     raise sheet.source.error(layout.line or None, f"no column {quoted(name)}; they are {have}")
 
 
-def _weight_column(sheet: Sheet, layout: Layout, rows: list[Cells]) -> int | None:
+def _weight_column(sheet: Sheet, layout: Layout) -> int | None:
     others = [i for i, name in enumerate(layout.header) if name and i not in (layout.u, layout.v)]
     name = weight_name(sheet.source, [layout.header[i] for i in others], layout.line)
-    if name is not None:
-        return next(i for i in others if layout.header[i] == name)
-    unused = [
-        layout.header[i]
-        for i in others
-        if heading_key(layout.header[i]) not in ("", "id", "index")
-        and rows
-        and all(i < len(cells) and is_number(cells[i]) for cells in rows)
-    ]
-    if unused:
-        sheet.source.note(f"read without weights; --weight takes them from {listing(unused)}")
-    return None
+    return next((i for i in others if layout.header[i] == name), None)
+
+
+def unused_columns(sheet: Sheet, layout: Layout) -> dict[str, Cells]:
+    """Give the first cells of each column that the layout makes no use of, by heading."""
+    rows = [cells for line, cells in sheet.head if line > layout.line]
+    return {
+        name or f"column {column + 1}": [cells[column] for cells in rows if column < len(cells)]
+        for column, name in enumerate(layout.header)
+        if column not in (layout.u, layout.v, layout.weight)
+        and (column or heading_key(name))  # A first column without a name numbers the rows.
+    }

@@ -10,28 +10,42 @@ from roundlab.inputs.files.numbers import plain_number
 from roundlab.inputs.files.sheet import Sheet
 from roundlab.inputs.files.source import Source
 from roundlab.inputs.formats.collector import Collector, typed_labels
-from roundlab.inputs.formats.edge_table.columns import find_layout
+from roundlab.inputs.formats.edge_table.columns import find_layout, unused_columns
 from roundlab.inputs.formats.edge_table.integer_rows import read_integer_rows
 from roundlab.inputs.formats.edge_table.preamble import (
     checked_against,
     read_preamble,
-    take_counts_row,
 )
-from roundlab.inputs.formats.edge_table.remarks import refuse_lookalikes, remark_on_doubts
+from roundlab.inputs.formats.edge_table.remarks import (
+    about_delimiter,
+    refuse_lookalikes,
+    remark_on_ambiguities,
+)
 from roundlab.inputs.formats.edge_table.rows import Rows
+from roundlab.inputs.formats.weights import remark_on_unused
+from roundlab_core.errors import InputError
 
 _WHOLE = re.compile(r"-?(0|[1-9]\d{0,14})(\.0+)?|-?\d(\.\d{1,20})?[eE]\+(0\d|1[0-4])", re.ASCII)
 
 
 def read_edge_table(source: Source) -> EdgeArrays:
+    """Read the edges as they are listed, and remark on what could be meant otherwise."""
     sheet = Sheet(source)
+    try:
+        return _read(sheet)
+    except InputError as error:
+        if not sheet.rival_delimiter:
+            raise
+        raise InputError(f"{error} ({about_delimiter(sheet)})") from None
+
+
+def _read(sheet: Sheet) -> EdgeArrays:
+    source, reading = sheet.source, sheet.source.reading
     found = Collector(source)
-    reading = source.reading
     preamble = read_preamble(sheet, found)
     layout = find_layout(sheet, konect=bool(preamble.konect))
     if not (layout.header or preamble.line or preamble.konect or reading.columns):
         refuse_lookalikes(sheet, layout)
-        take_counts_row(sheet, layout, preamble, found)
     two_sided = preamble.konect == "bip"
     rows = Rows(sheet, layout, found, two_sided=two_sided)
     edges = None if two_sided else read_integer_rows(sheet, layout)
@@ -46,8 +60,10 @@ def read_edge_table(source: Source) -> EdgeArrays:
     if preamble.line:
         edges = checked_against(found, edges, preamble)
     elif not preamble.konect:
-        remark_on_doubts(sheet, layout, edges)
-    return edges if reading.undirected else edges.with_arcs(rows.kinds)
+        remark_on_ambiguities(sheet, layout, edges)
+    if layout.header and (edges.weights is None or (edges.weights == 1).all()):
+        remark_on_unused(source, unused_columns(sheet, layout))
+    return edges if reading.undirected else edges.with_arcs(rows.is_arc)
 
 
 def _whole_labels(edges: EdgeArrays) -> EdgeArrays:

@@ -9,11 +9,14 @@ from roundlab.inputs.edges import weight_array
 from roundlab.inputs.files.numbers import number
 from roundlab.inputs.files.sheet import Cells, Sheet
 from roundlab.inputs.files.source import quoted
-from roundlab.inputs.formats.collector import Collector, weight_name
+from roundlab.inputs.formats.collector import Collector
 from roundlab.inputs.formats.edge_table.columns import Layout
-from roundlab.text import listing
+from roundlab.inputs.formats.weights import remark_on_unused, weight_name
+from roundlab.text import listing, shortened
 
-_ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]:\s*(?:np\.\w+\()?([^,'"\s{}()\[\]]+)""")
+_ATTRIBUTE = re.compile(
+    r"""['"]([^'"]+)['"]:\s*(?:np\.\w+\(|['"](?=[\d.-]+['"]))?([^,'"\s{}()\[\]]+)"""
+)
 
 
 class Rows:
@@ -27,10 +30,11 @@ class Rows:
         self.weight_cells: list[str] = []
         self.first_line_of: dict[str, tuple[int, str]] = {}
         """Each distinct weight cell, with the first line that has it."""
-        self.kinds: list[bool] = []
-        self.alone: list[int] = []
+        self.is_arc: list[bool] = []
+        self.lone_lines: list[int] = []
 
     def read(self, *, any_width: bool) -> None:
+        """Pass the edges to the collector. With `any_width`, a row may have further cells."""
         layout, positions, add_edge = self.layout, self.positions, self.found.edge
         u, v, weight, kind = layout.u, layout.v, layout.weight, layout.direction_column
         needed = max(u, v, weight or 0) + 1
@@ -60,11 +64,11 @@ class Rows:
                 cell = cells[weight]
                 self.weight_cells.append(self.first_line_of.setdefault(cell, (line, cell))[1])
             if kind is not None:
-                self.kinds.append(kind < len(cells) and cells[kind].lower() == "directed")
+                self.is_arc.append(kind < len(cells) and cells[kind].lower() == "directed")
         self._check_last_row(line, cells)
-        if self.alone:
-            remark = f"rows with one endpoint are read as nodes ({len(self.alone):,} in all)"
-            self.source.note(remark, self.alone[0])
+        if self.lone_lines:
+            remark = f"rows with one endpoint are read as nodes ({len(self.lone_lines):,} in all)"
+            self.source.note(remark, self.lone_lines[0])
 
     def _check_last_row(self, line: int, cells: Cells) -> None:
         """A short last row without a line end, where all rows above are full, was cut off."""
@@ -84,35 +88,58 @@ class Rows:
         return cells + [""] * (needed - len(cells))
 
     def _lone_node(self, line: int, cells: Cells) -> None:
-        """``a,`` is an isolated node, unless the file breaks off there."""
+        """`a,` is an isolated node, unless the file breaks off there."""
         layout = self.layout
         weighted = layout.weight is not None and cells[layout.weight]
         cause = "an endpoint of this edge is missing"
         if weighted or not cells[layout.u]:
             raise self.source.error(line, cause)
-        if not (self.alone or self.source.text.endswith("\n")) and line == self.source.last_line:
+        if (
+            not (self.lone_lines or self.source.text.endswith("\n"))
+            and line == self.source.last_line
+        ):
             raise self.source.error(line, f"{cause}; if it is an isolated node, end the line")
         self.positions.setdefault(cells[layout.u], len(self.positions))
         self.source.reading.check_size(self.source.place(line), nodes=len(self.positions))
-        self.alone.append(line)
+        self.lone_lines.append(line)
 
     def weights(self) -> NDArray[Any] | None:
+        """Turn the cells of the weights into numbers. None if there are no weights."""
+        name = self.layout.weight_heading
         if not any(self.first_line_of):
+            if name and self.weight_cells:
+                self.source.note(f"read without weights, since column {quoted(name)} is empty")
             return None
         spelled = {cell: cell for cell in self.first_line_of}
-        if all(cell.startswith("{") for cell in spelled):  # as NetworkX writes attributes
-            data = {cell: dict(_ATTRIBUTE.findall(cell)) for cell in spelled}
-            name = weight_name(self.source, {key: 0 for keys in data.values() for key in keys})
+        if all(cell.startswith("{") for cell in spelled):
+            name, spelled = self._from_dictionaries()
             if name is None:
                 return None
-            spelled = {cell: values.get(name, "1") for cell, values in data.items()}
+        what = (
+            "the weight" if (name or "weight").lower() == "weight" else f"the {shortened(name, 40)}"
+        )
         mark = self.sheet.decimal_mark(spelled.values())
         values = {}
         for cell, text in spelled.items():
             try:
                 values[cell] = number(text, mark)
             except ValueError as error:
-                cause = f"the weight {error}" if text else "the weight is missing"
+                cause = f"{what} {error}" if text else f"{what} is missing"
                 remedy = "" if "--" in cause else "; --weight none reads the edges without weights"
                 raise self.source.error(self.first_line_of[cell][0], cause + remedy) from None
         return weight_array([values[cell] for cell in self.weight_cells])
+
+    def _from_dictionaries(self) -> tuple[str | None, dict[str, str]]:
+        """The weight's name and its text in each cell, where cells are NetworkX's `{'w': 2}`."""
+        data = {cell: dict(_ATTRIBUTE.findall(cell)) for cell in self.first_line_of}
+        keys = dict.fromkeys(key for attributes in data.values() for key in attributes)
+        name = weight_name(self.source, keys)
+        if name is None:
+            values = {key: [found[key] for found in data.values() if key in found] for key in keys}
+            remark_on_unused(self.source, values)
+            return None, {}
+        if lacking := sum(name not in data[cell] for cell in self.weight_cells):
+            self.source.note(
+                f"{lacking:,} of the edges have no {quoted(name)} and get the weight 1"
+            )
+        return name, {cell: attributes.get(name, "1") for cell, attributes in data.items()}

@@ -28,12 +28,13 @@ _ANGLE = re.compile("[<>]")
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 
 _Attributes = dict[str, str]
+_Defaults = dict[str, _Attributes]  # for "node" and for "edge"
 _Nodes = dict[str, None]  # an ordered set
 
 
 class _Token(NamedTuple):
     kind: str
-    """``id``, ``end``, or the keyword or sign itself."""
+    """`id`, `end`, or the keyword or sign itself."""
     text: str
     line: int
 
@@ -84,6 +85,8 @@ class _Parser:
         self.tokens = _tokens(source)
         self.next = next(self.tokens)
         self.subgraphs: dict[str, _Nodes] = {}
+        self.subgraph_defaults: dict[str, _Defaults] = {}
+        """What each named subgraph has set. It holds again when the subgraph is reopened."""
         self.edges = 0
         self.strict: dict[tuple[str, ...], _Attributes] | None = None
         """In a strict graph, the attributes of each edge so far."""
@@ -95,7 +98,7 @@ class _Parser:
             self.expect("graph")
         if self.next.kind == "id":
             self.name()
-        self.block({"node": {}, "edge": {}}, 1)
+        self.block({"node": {}, "edge": {}}, {}, 1)
         self.accept(";")
         if self.next.kind in ("strict", "graph", "digraph"):
             self.source.note("the file holds several graphs; the first is read")
@@ -103,21 +106,23 @@ class _Parser:
             raise self.unexpected("the end of the file")
         return self.found.finish()
 
-    def block(self, inherited: dict[str, _Attributes], depth: int) -> _Nodes:
-        """``{ statements }``; returns the nodes that they mention."""
+    def block(self, inherited: _Defaults, own: _Defaults, depth: int) -> _Nodes:
+        """`{ statements }`; returns the nodes that they mention."""
         line = self.expect("{").line
         if depth > self.source.reading.max_nesting:
             raise self.source.too_deep(line)
-        defaults = {kind: dict(values) for kind, values in inherited.items()}
+        defaults = {kind: values | own.get(kind, {}) for kind, values in inherited.items()}
         members: _Nodes = {}
         while not self.accept("}"):
             if keyword := self.accept("graph", "node", "edge"):
-                defaults.setdefault(keyword.kind, {}).update(self.attributes())
+                attributes = self.attributes()
+                for scope in (defaults, own):
+                    scope.setdefault(keyword.kind, {}).update(attributes)
             elif not self.accept(";"):
                 members |= self.statement(defaults, depth)
         return members
 
-    def statement(self, defaults: dict[str, _Attributes], depth: int) -> _Nodes:
+    def statement(self, defaults: _Defaults, depth: int) -> _Nodes:
         line, is_subgraph = self.next.line, self.next.kind != "id"
         name = None if is_subgraph else self.name()
         if name is not None and self.accept("="):
@@ -139,13 +144,18 @@ class _Parser:
             self.join(tails, heads, line, defaults["edge"], attributes)
         return {node: None for nodes in ends for node in nodes}
 
-    def end(self, name: str | None, defaults: dict[str, _Attributes], depth: int) -> _Nodes:
+    def end(self, name: str | None, defaults: _Defaults, depth: int) -> _Nodes:
         """One end of an edge: a subgraph, or nodes parted by commas, perhaps with ports."""
         if name is None and self.next.kind in ("subgraph", "{"):
             named = self.accept("subgraph") and self.next.kind == "id"
-            members = self.subgraphs.setdefault(self.name(), {}) if named else {}
+            members: _Nodes = {}
+            own: _Defaults = {}
+            if named:
+                title = self.name()
+                members = self.subgraphs.setdefault(title, members)
+                own = self.subgraph_defaults.setdefault(title, own)
             if not named or self.next.kind == "{":
-                members |= self.block(defaults, depth + 1)
+                members |= self.block(defaults, own, depth + 1)
             return members
         nodes: _Nodes = {}
         while not nodes or self.accept(","):

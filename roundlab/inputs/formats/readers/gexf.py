@@ -24,7 +24,9 @@ def _read(source: Source) -> EdgeArrays:
         elif tag == "position" and parent.tag == "node":
             parent.data |= {axis: attributes[axis] for axis in "xy" if axis in attributes}
         elif tag in ("node", "edge"):
-            element.data |= {k: attributes[k] for k in ("label", "weight") if k in attributes}
+            for name in ("label", "weight"):
+                if name in attributes:
+                    document.set(element, name, attributes[name])
             directed = direction(source, element, "type", edge_type) if tag == "edge" else None
             document.add(element, directed)
 

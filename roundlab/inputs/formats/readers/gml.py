@@ -1,4 +1,4 @@
-"""GML: nested lists of ``key value`` pairs. Edges name nodes by ``id``; labels may repeat."""
+"""GML: nested lists of `key value` pairs. Edges name nodes by `id`; labels may repeat."""
 
 import html
 import re
@@ -9,6 +9,7 @@ from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import NamedCollector, named_by_labels
 from roundlab.inputs.formats.format import Format
+from roundlab.inputs.formats.weights import DRAWING_PARTS
 
 # Keys such as Creator and Version may come before the graph.
 _BEGINNING = re.compile(r'(?:\w+\s+(?:"[^"]*"|[\d.+-]+)\s+){0,20}graph\s*\[', re.IGNORECASE)
@@ -49,6 +50,8 @@ def _read(source: Source) -> EdgeArrays:
             outer[-1].values |= {
                 axis: closed.values[axis] for axis in "xy" if axis in closed.values
             }
+        elif outer[2:3] and outer[2].key == "edge" and closed.key not in DRAWING_PARTS:
+            outer[-1].values |= {f"{closed.key}.{key}": v for key, v in closed.values.items()}
     if not graphs:
         raise source.error(source.last_line, "the file has no list 'graph [ … ]'")
     if graphs > 1:

@@ -26,8 +26,6 @@ def _read(source: Source) -> EdgeArrays:
         elif tag == "edge" and parent.tag == "graph":
             own = direction(source, element, "directed", truth)
             inherited = direction(source, parent, "edgedefault", edge_default)
-            if "weight" in element.attributes:
-                element.data.setdefault("weight", element.attributes["weight"])
             document.add(element, inherited if own is None else own)
         elif tag == "hyperedge":
             raise source.error(element.line, "a hyperedge: only ordinary graphs can be read")
@@ -35,6 +33,13 @@ def _read(source: Source) -> EdgeArrays:
             # yEd keeps a node's place and name in elements of its own.
             own_data = element.attributes if tag == "Geometry" else {"label": "".join(element.text)}
             node.data = {k: v for k, v in own_data.items() if k in ("x", "y", "label")} | node.data
+        elif element.text and (edge := nearest(ancestors, "edge")):
+            if tag == "EdgeLabel":
+                edge.data.setdefault("label", "".join(element.text))
+            elif data := nearest(ancestors, "data"):  # <data key="d"><weight>3</weight></data>
+                key = data.require(source, "key")
+                name = document.names.get(("edge", key), key)
+                document.set(edge, f"{name}.{tag}", "".join(element.text))
 
     return document.finish("graphml", closed)
 

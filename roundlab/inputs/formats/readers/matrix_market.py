@@ -11,7 +11,7 @@ from roundlab.inputs.formats.format import Format
 _BANNER = (
     ("matrix",),
     ("coordinate", "array"),
-    ("pattern", "integer", "real", "double", "complex"),
+    ("pattern", "integer", "unsigned-integer", "real", "double", "complex"),
     ("general", "symmetric", "skew-symmetric", "hermitian"),
 )
 
@@ -26,7 +26,7 @@ def _read(source: Source) -> EdgeArrays:
     )
     found = Collector(source)
     found.directed = symmetry in ("general", "skew-symmetric")
-    header, size = next(rows, (source.last_line, []))
+    header, size = _size_in_comment(source) or next(rows, (source.last_line, []))
     if len(size) != 3 - dense or not all(map(str.isdecimal, size)):
         shape = "rows columns" if dense else "rows columns entries"
         raise source.error(header, f"the size line ({shape}) is missing")
@@ -79,8 +79,22 @@ def _banner(source: Source) -> list[str]:
     return words[2:]
 
 
+def _size_in_comment(source: Source) -> tuple[int, list[str]] | None:
+    """The size line, if it was made a comment so that the file would pass for an edge list."""
+    comment = re.search(r"\n%+ *(\d+) +(\d+) +(\d+) *\n(?=\s*\d)", source.text[:100_000])
+    if not comment:
+        return None
+    first, second, third = comment.groups()
+    entries = str(sum(line.strip()[:1] not in ("", "%") for line in source.lines()))
+    if (second, third) == (first, entries):
+        return source.line_at(comment.start()) + 1, [first, second, third]
+    if (first, third) == (entries, second):  # in the order of KONECT
+        return source.line_at(comment.start()) + 1, [second, third, first]
+    return None
+
+
 def _dense_cells(n: int, first_row: int | None) -> Iterator[tuple[int, int]]:
-    """Column by column: all of each, or from ``first_row`` places below the diagonal."""
+    """Column by column: all of each, or from `first_row` places below the diagonal."""
     for column in range(n):
         for row in range(0 if first_row is None else column + first_row, n):
             yield row, column

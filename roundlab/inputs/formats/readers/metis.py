@@ -1,4 +1,4 @@
-"""METIS and Chaco: a header ``n m [fmt [ncon]]``, then line i lists the neighbours of node i."""
+"""METIS and Chaco: a header `n m [fmt [ncon]]`, then line i lists the neighbours of node i."""
 
 import re
 from collections import Counter
@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-import numpy as np
-
-from roundlab.inputs.edges import EdgeArrays, edge_keys
+from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import Collector
 from roundlab.inputs.formats.format import Evidence, Format, Preview
 from roundlab_core.errors import InputError
+
+_SUFFIXES = (".graph", ".metis", ".chaco")
 
 
 def _read(source: Source) -> EdgeArrays:
@@ -46,9 +46,7 @@ def _read(source: Source) -> EdgeArrays:
     _check_symmetry(source, arcs, lines, "" if complete else f" ({counts})")
     if not complete:
         raise source.error(header, f"the number of edges is wrong ({counts})")
-    once = arcs.u <= arcs.v
-    weights = None if arcs.weights is None else arcs.weights[once]
-    return replace(arcs, u=arcs.u[once], v=arcs.v[once], weights=weights)
+    return arcs.from_earlier_end()
 
 
 def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:
@@ -73,15 +71,10 @@ def _layout(found: Collector, header: list[str], line: int) -> tuple[int, int, i
 
 
 def _check_symmetry(source: Source, arcs: EdgeArrays, lines: list[int], counts: str) -> None:
-    n = len(arcs.labels)
-    forth = edge_keys(arcs.u, arcs.v, n, directed=True)
-    back = edge_keys(arcs.v, arcs.u, n, directed=True)
-    weights = np.ones(len(forth)) if arcs.weights is None else arcs.weights
-    ranks = np.unique(weights, return_inverse=True)[1]
-    one, other = np.lexsort((ranks, forth)), np.lexsort((ranks, back))
-    if np.array_equal(forth[one], back[other]) and np.array_equal(ranks[one], ranks[other]):
+    if arcs.is_symmetric():
         return
-    listed = Counter(zip(arcs.u.tolist(), arcs.v.tolist(), ranks.tolist(), strict=True))
+    weights = [1] * len(arcs.u) if arcs.weights is None else arcs.weights.tolist()
+    listed = Counter(zip(arcs.u.tolist(), arcs.v.tolist(), weights, strict=True))
     u, v, _ = next(arc for arc, times in listed.items() if times > listed[arc[1], arc[0], arc[2]])
     how = " with the same weight" if arcs.weights is not None else ""
     raise source.error(
@@ -91,6 +84,11 @@ def _check_symmetry(source: Source, arcs: EdgeArrays, lines: list[int], counts: 
     )
 
 
+def claims(source: Source) -> bool:
+    """Tell whether the extension or the counts make this METIS, whatever else it could be."""
+    return source.suffix in _SUFFIXES or _is_valid(source)
+
+
 def _is_metis(preview: Preview) -> bool:
     """Tell METIS, even if it is damaged, from an edge list of integers."""
     source = preview.source
@@ -98,7 +96,7 @@ def _is_metis(preview: Preview) -> bool:
     if not rows or not 2 <= len(rows[0]) <= 4 or not all(map(str.isdecimal, rows[0])):
         return False
     header, widths = rows[0], Counter(len(words) for words in rows[1:])
-    named = source.suffix in (".graph", ".metis", ".chaco")
+    named = source.suffix in _SUFFIXES
     if set(widths) <= {len(header)} and header[2:3] != ["11"]:
         # Rows as wide as the header are an edge list, unless there is more to go by.
         if named and _could_begin_metis(rows):
@@ -109,13 +107,10 @@ def _is_metis(preview: Preview) -> bool:
         if is_metis := has_more and _is_valid(source):
             source.note("read as METIS; if it is an edge list, give --format edgelist")
         return is_metis
-    return (
-        named
-        or _is_valid(source)
-        or (
-            sum(widths[w] for w in (2, 3)) < widths.total() / 2 and (len(widths) > 1 or 1 in widths)
-        )
+    is_too_uneven_for_edges = 2 * (widths[2] + widths[3]) < widths.total() and (
+        len(widths) > 1 or 1 in widths
     )
+    return claims(source) or is_too_uneven_for_edges
 
 
 def _could_begin_metis(rows: list[list[str]]) -> bool:

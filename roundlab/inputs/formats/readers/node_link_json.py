@@ -1,127 +1,223 @@
-"""Node-link JSON, as NetworkX, D3, graphology and Cytoscape write it."""
+"""Graphs in JSON: lists of nodes and links, flat lists of elements, and adjacency lists.
 
-import json
+These are the layouts of NetworkX, D3, graphology, Cytoscape and the JSON Graph Format.
+"""
+
 import re
-from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.source import Source
-from roundlab.inputs.formats.collector import NamedCollector, named_by_labels
-from roundlab.inputs.formats.format import Format
+from roundlab.inputs.formats.collector import NamedCollector, listed_once, named_by_labels
+from roundlab.inputs.formats.format import Format, Preview
+from roundlab.inputs.formats.json_document import Document
+from roundlab.inputs.formats.readers import adjacency_matrix
+from roundlab.inputs.formats.weights import DRAWING_PARTS
 
-_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"?')
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _ID_KEYS = ("id", "key")
-_END_KEYS = (("source", "target"), ("from", "to"))
+_END_KEYS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"))
+_NODES_KEYS = ("nodes", "vertices", "n", "num_nodes")
+_EXPECTED = (
+    'node-link JSON is an object with the lists "nodes", and "links" or "edges"; '
+    "lists of edges and of neighbours are read too"
+)
+
+
+class _Link(NamedTuple):
+    source: Any
+    target: Any
+    line: int
+    attributes: dict[str, str]
+
+
+@dataclass
+class _Graph:
+    """What every layout is brought to."""
+
+    nodes: list[Any] | None
+    """None if only the links name them."""
+    links: list[_Link]
+    is_adjacency: bool = False
+    """Whether an undirected edge may be listed from both ends."""
 
 
 def _read(source: Source) -> EdgeArrays:
-    _check_nesting(source)
-    lines: dict[int, int] = {}
-    document = _parse(source, lines)
-    document = _unwrapped(document)
-    nodes, links = document.get("nodes"), document.get("links", document.get("edges"))
-    if not isinstance(nodes, list) or not isinstance(links, list):
-        cause = 'node-link JSON is an object with the lists "nodes", and "links" or "edges"'
-        raise source.error(1, cause)
+    document = Document(source)
+    top = _unwrapped(source, document.value)
+    graph = _graph_of(source, document, top)
     found = NamedCollector(source)
-    options = document.get("options")
-    found.directed = document.get("directed") in (True, "true") or (
+    options = top.get("options")
+    found.directed = top.get("directed") in (True, "true") or (
         isinstance(options, dict) and options.get("type") in ("directed", "mixed")
     )
-    edges = [_edge(source, link, line) for link, line in _placed(links, lines)]
-    # Links name nodes by id or name; where those are not numbers, a number is a place in the list.
-    numbered = all(type(end) is int for edge in edges for end in edge[:2])
+    ends = [end for link in graph.links for end in link[:2]]
+    are_numbers = all(type(end) is int for end in ends)
+    names, has_ids = _declare_nodes(found, document.placed(graph.nodes or []), are_numbers)
+    # Old versions of NetworkX give places, and are known by a list in place of the graph's data.
+    is_old_networkx = isinstance(top.get("graph"), list) and "links" in top
+    by_place = (
+        are_numbers and not graph.is_adjacency and _are_places(source, ends, names, is_old_networkx)
+    )
+    for link in graph.links:
+        u, v = (
+            names[end] if by_place and 0 <= end < len(names) else _text(end) for end in link[:2]
+        )
+        is_undirected = link.attributes.get("undirected") == "True"
+        found.edge(u, v, link.line, link.attributes, False if is_undirected else None)
+    if graph.nodes is None or graph.is_adjacency:
+        found.declare_ends()
+    edges = found.finish() if has_ids else named_by_labels(found.finish())
+    if graph.is_adjacency and not top.get("directed"):
+        return listed_once(source, edges)
+    return edges
+
+
+def _declare_nodes(
+    found: NamedCollector, nodes: Iterable[tuple[Any, int]], ends_are_numbers: bool
+) -> tuple[list[str], bool]:
+    """Name each node by its id; failing that, by its place or its name, as the links do."""
     names, has_ids = [], False
-    for place, (node, line) in enumerate(_placed(nodes, lines)):
+    for place, (node, line) in enumerate(nodes):
         values = _flat(node) if isinstance(node, dict) else {"id": node}
-        key = next((key for key in _ID_KEYS if key in values), None if numbered else "name")
+        key = next((key for key in _ID_KEYS if key in values), None if ends_are_numbers else "name")
         if key is not None and values.get(key) is None:
-            raise source.error(line, "this node has no id")
+            raise found.source.error(line, "this node has no id")
         has_ids |= key is not None
         names.append(str(place) if key is None else _text(values[key]))
         found.node(names[-1], line, _attributes(values))
-    by_place = numbered and not any(name.lstrip("-").isdecimal() for name in names)
-    for u, v, line, attributes in edges:
-        u, v = (names[e] if by_place and 0 <= e < len(names) else _text(e) for e in (u, v))
-        found.edge(
-            u, v, line, attributes, False if attributes.get("undirected") == "True" else None
-        )
-    return found.finish() if has_ids else named_by_labels(found.finish())
+    return names, has_ids
 
 
-def _unwrapped(document: Any) -> dict[str, Any]:
+def _are_places(source: Source, ends: list[int], names: list[str], is_old_networkx: bool) -> bool:
+    """Whether the numbers in the links are places in the list of nodes, and not ids."""
+    if not any(name.lstrip("-").isdecimal() for name in names):
+        return True
+    if not all(0 <= end < len(names) for end in ends):
+        return False
+    if is_old_networkx:
+        return True
+    are_ids = set(map(str, ends)) <= set(names)
+    if not are_ids:
+        source.note("the links' numbers are not all ids, so they are read as places in the list")
+    return not are_ids
+
+
+def _unwrapped(source: Source, value: Any) -> dict[str, Any]:
     """The object that holds the lists, with what the objects around it say."""
-    if not isinstance(document, dict):
-        return {}
+    if not isinstance(value, dict):
+        return {"elements": value}
+    graphs = value.get("graphs")
+    if isinstance(graphs, list) and graphs and isinstance(graphs[0], dict) and "nodes" not in value:
+        value = value | graphs[0]
+        if len(graphs) > 1:
+            source.note(f"the file holds {len(graphs):,} graphs; the first is read")
     for wrapper in ("elements", "graph"):
-        if "nodes" not in document and isinstance(document.get(wrapper), dict):
-            document = document | document[wrapper]
-    return dict(document)
+        if "nodes" not in value and isinstance(value.get(wrapper), dict):
+            value = {key: v for key, v in value.items() if key != wrapper} | value[wrapper]
+    return dict(value)
 
 
-def _check_nesting(source: Source) -> None:
-    codes = np.frombuffer(_STRING.sub("", source.text).encode(), dtype=np.uint8)
-    brackets = np.flatnonzero(np.isin(codes, list(b"[]{}")))
-    depths = np.cumsum(np.where(np.isin(codes[brackets], list(b"[{")), 1, -1))
-    if len(too_deep := brackets[depths > source.reading.max_nesting]):
-        raise source.too_deep(int(np.count_nonzero(codes[: too_deep[0]] == ord("\n"))) + 1)
+def _graph_of(source: Source, document: Document, top: dict[str, Any]) -> _Graph:
+    """Find the nodes and the links, in whichever layout they are."""
+    nodes = next((top[key] for key in _NODES_KEYS if key in top), None)
+    links = top.get("links", top.get("edges"))
+    if isinstance(nodes, dict):  # JSON Graph Format 2
+        nodes = [(v if isinstance(v, dict) else {}) | {"id": key} for key, v in nodes.items()]
+    if isinstance(links, list) and (nodes is None or isinstance(nodes, list | int)):
+        found = [_link(source, link, line) for link, line in document.placed(links)]
+        return _Graph(_numbered(source, nodes, found) if isinstance(nodes, int) else nodes, found)
+    lists: Any = top.get("adjacency")  # NetworkX's adjacency_data
+    if isinstance(nodes, list) and _are_lists_of_objects(lists) and len(lists) == len(nodes):
+        return _adjacency(source, document, nodes, lists)
+    if isinstance(elements := top.get("elements"), list) and elements:
+        return _from_list(source, document, elements)
+    neighbors = {key: v for key, v in top.items() if key != "directed"}
+    if all(isinstance(row, list | dict) for row in neighbors.values()):
+        graph = _adjacency(source, document, list(neighbors), list(neighbors.values()))
+        # Otherwise any object of lists would pass for a graph.
+        if any(_text(link.target) in neighbors for link in graph.links):
+            return graph
+    raise source.error(1, _EXPECTED)
 
 
-def _parse(source: Source, lines: dict[int, int]) -> Any:
-    """The document. ``lines`` gets the line of each object, by the object's identity."""
-    objects: list[dict[str, Any]] = []
-
-    def keep(value: dict[str, Any]) -> dict[str, Any]:
-        objects.append(value)
-        return value
-
-    try:
-        document = json.loads(source.text, object_hook=keep)
-    except json.JSONDecodeError as error:
-        cause = f"malformed JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
-        if error.pos >= len(source.text.rstrip()):
-            cause = "the JSON ends early; the file may be truncated"
-        raise source.error(min(error.lineno, source.last_line), cause) from None
-    except (RecursionError, ValueError):
-        raise source.error(None, "the JSON is nested too deeply, or a number is too long") from None
-    # The decoder hands over the objects in the order of their closing braces.
-    lines.update(zip(map(id, objects), _object_lines(source), strict=True))
-    return document
+def _are_lists_of_objects(value: Any) -> bool:
+    return isinstance(value, list) and all(
+        isinstance(row, list) and all(isinstance(item, dict) for item in row) for row in value
+    )
 
 
-def _object_lines(source: Source) -> Iterator[int]:
-    """The line on which each object opens, in the order in which they close."""
-    line, opened = 1, []
-    for sign in re.sub(r"[^{}\n]+", "", _STRING.sub("", source.text)):
-        if sign == "\n":
-            line += 1
-        elif sign == "{":
-            opened.append(line)
+def _numbered(source: Source, n: int, links: list[_Link]) -> list[int]:
+    """The nodes of a file that gives only their number: from 0, unless a link names n."""
+    source.reading.check_size(source.name, nodes=n)
+    first = int(any(n in link[:2] for link in links))
+    return list(range(first, first + n))
+
+
+def _from_list(source: Source, document: Document, items: list[Any]) -> _Graph:
+    """A list of edges, of Cytoscape's nodes and edges, or of the neighbours of nodes 0, 1, …."""
+    if _are_neighbors_by_place(items):
+        return _adjacency(source, document, list(range(len(items))), items)
+    nodes, links = [], []
+    for item, line in document.placed(items):
+        if isinstance(item, dict) and item.get("group") != "edges" and not _end_keys(_flat(item)):
+            nodes.append(item)
         else:
-            yield opened.pop()
+            links.append(_link(source, item, line))
+    if not links:
+        raise source.error(1, f"this list has nodes, but no links; {_EXPECTED}")
+    return _Graph(nodes or None, links)
 
 
-def _placed(items: list[Any], lines: dict[int, int]) -> Iterator[tuple[Any, int]]:
-    """Each item with its line. One that is not an object gets the line of the last that was."""
-    line = 1
-    for item in items:
-        line = lines.get(id(item), line)
-        yield item, line
+def _are_neighbors_by_place(items: list[Any]) -> bool:
+    if not all(isinstance(row, list) for row in items):
+        return False
+    if not all(type(end) is int and 0 <= end < len(items) for row in items for end in row):
+        return False
+    arcs = {(u, v) for u, row in enumerate(items) for v in row if u != v}
+    is_mutual = len(arcs) == sum(map(len, items)) and all((v, u) in arcs for u, v in arcs)
+    lengths = set(map(len, items))
+    return is_mutual or (len(lengths) > 1 and not lengths <= {2, 3})
 
 
-def _edge(source: Source, link: Any, line: int) -> tuple[Any, Any, int, dict[str, str]]:
+def _adjacency(source: Source, document: Document, nodes: list[Any], lists: list[Any]) -> _Graph:
+    """Nodes with their neighbours: names, `[name, weight]`, objects, or a mapping to the data."""
+    links = []
+    for (node, line), row in zip(document.placed(nodes), lists, strict=True):
+        if isinstance(row, dict):
+            row = [[name, data] for name, data in row.items()]
+        if not isinstance(row, list):
+            raise source.error(line, _EXPECTED)
+        for item, item_line in document.placed(row, line):
+            if isinstance(item, dict):
+                key = next((k for k in ("id", "target", "to", "node") if k in item), None)
+                data = {k: value for k, value in item.items() if k != key}
+                item = [item[key] if key else None, data]
+            pair = item if isinstance(item, list) else [item]
+            links.append(_link(source, [node, *pair], item_line))
+    return _Graph(nodes, links, is_adjacency=True)
+
+
+def _link(source: Source, link: Any, line: int) -> _Link:
+    """A link from an object, `[u, v]`, `[u, v, weight]` or `[u, v, {data}]`."""
     if isinstance(link, list) and len(link) in (2, 3):
-        link = dict(zip(("source", "target", "weight"), link, strict=False))
+        u, v = link[:2]
+        data = link[2] if len(link) == 3 else {}
+        link = (data if isinstance(data, dict) else {"weight": data}) | {"source": u, "target": v}
     values = _flat(link) if isinstance(link, dict) else {}
-    for keys in _END_KEYS:
-        if all(values.get(key) is not None for key in keys):
-            u, v = (values.pop(key) for key in keys)
-            return _end(u), _end(v), line, _attributes(values)
-    raise source.error(line, 'a link needs a "source" and a "target"')
+    if not (keys := _end_keys(values)):
+        raise source.error(line, 'a link needs a "source" and a "target"')
+    u, v = (_end(values.pop(key)) for key in keys)
+    return _Link(u, v, line, _attributes(values))
+
+
+def _end_keys(values: dict[str, Any]) -> tuple[str, str] | None:
+    for first, second in _END_KEYS:
+        if values.get(first) is not None and values.get(second) is not None:
+            return first, second
+    return None
 
 
 def _end(value: Any) -> Any:
@@ -132,18 +228,25 @@ def _end(value: Any) -> Any:
 
 
 def _flat(item: dict[str, Any]) -> dict[str, Any]:
-    """An object with the values of its ``data``, ``attributes`` and position moved up."""
+    """An object with the values of its `data`, `attributes` and position moved up."""
+    inner = [key for key in ("position", "attributes", "data") if isinstance(item.get(key), dict)]
     values: dict[str, Any] = {}
-    for key in ("position", "attributes", "data"):
-        if isinstance(item.get(key), dict):
-            values |= item[key]
+    for key in inner:
+        values |= item[key]
     if isinstance(item.get("pos"), list):
         values |= dict(zip("xy", item["pos"], strict=False))
-    return values | item
+    return values | {key: value for key, value in item.items() if key not in inner}
 
 
-def _attributes(values: dict[str, Any]) -> dict[str, str]:
-    return {key: _text(value) for key, value in values.items() if value is not None}
+def _attributes(values: dict[str, Any], prefix: str = "") -> dict[str, str]:
+    """The values as text. Those of nested objects get names such as `metadata.weight`."""
+    texts: dict[str, str] = {}
+    for key, value in values.items():
+        if not isinstance(value, dict):
+            texts |= {} if value is None else {prefix + key: _text(value)}
+        elif key.lower() not in DRAWING_PARTS:
+            texts |= _attributes(value, f"{prefix}{key}.")
+    return texts
 
 
 def _text(value: Any) -> str:
@@ -154,10 +257,16 @@ def _text(value: Any) -> str:
     return str(tuple(value) if isinstance(value, list) else value)
 
 
+def _is_json(preview: Preview) -> bool:
+    if not re.match(r'\{\s*("|\}|$)|\[\s*[\[{]', preview.start):
+        return False
+    return not (preview.start[0] == "[" and adjacency_matrix.FORMAT.recognize(preview))
+
+
 FORMAT = Format(
     title="JSON",
     read=_read,
-    recognize=lambda preview: re.match(r'\{\s*("|\}|$)|\[\s*[\[{]', preview.start),
+    recognize=_is_json,
     suffixes=(".json",),
     aliases=("node-link",),
     options=("weight",),

@@ -1,4 +1,4 @@
-"""Pajek: ``*Vertices n``, then sections of edges, arcs, adjacency lists or a matrix."""
+"""Pajek: `*Vertices n`, then sections of edges, arcs, adjacency lists or a matrix."""
 
 import re
 
@@ -23,6 +23,8 @@ class _Reader:
         self.is_arc: list[bool] = []
         self.section, self.section_line, self.rows = "", 0, 0
         self.header = 0
+        self.described: set[int] = set()
+        self.repeats = 0
         self.first_mode = 0  # In a two-mode network, the nodes that are the matrix's rows.
 
     def read(self) -> EdgeArrays:
@@ -30,7 +32,12 @@ class _Reader:
             words = [a or b for a, b in _WORD.findall(text)] if '"' in text else text.split()
             if not words or words[0].startswith(("%", "#")):
                 continue
-            if not words[0].startswith("*"):
+            if not self.header and not re.match(
+                r"(?i)\*(vertices|network|edges|arcs|matrix)", words[0]
+            ):
+                if all(map(is_number, words)):
+                    raise self.source.error(line, "'*Vertices N' is missing above this row")
+            elif not words[0].startswith("*"):
                 self.row(words, line)
                 self.rows += 1
             elif not self.begin(words, line):
@@ -70,14 +77,18 @@ class _Reader:
 
     def row(self, words: list[str], line: int) -> None:
         found = self.found
-        if not self.header:
-            raise self.source.error(line, "'*Vertices N' is missing")
         if self.section == "matrix":
             return self.matrix_row(words, line)
         if self.section in ("edges", "arcs") and re.fullmatch(r"\d+:", words[0]):
             words = words[1:] or words  # The number of a relation.
         node = found.position(words[0], line)
         if self.section == "vertices":
+            if node in self.described and not self.repeats:
+                self.source.note(
+                    f"vertex {node + 1} has a second line, which is the one read", line
+                )
+            self.repeats += node in self.described
+            self.described.add(node)
             if len(words) > 1:
                 found.set(node, "label", words[1])
             if len(words) > 3 and (pos := coordinates(words[2], words[3])):
@@ -109,7 +120,10 @@ class _Reader:
 
 
 def _is_pajek(preview: Preview) -> bool:
-    return any(re.match(r"(?i)\*(vertices|network)\b", line) for line in preview.lines[:1])
+    """A title or a comment in another style may come before the first keyword."""
+    if preview.lines and re.match(r"(?i)\*(vertices|network)\b", preview.lines[0]):
+        return True
+    return bool(re.search(r"(?im)^ *\*vertices\s+\d", preview.start))
 
 
 FORMAT = Format(title="Pajek", read=_read, recognize=_is_pajek, aliases=("net",))

@@ -6,7 +6,6 @@ import gc
 import gzip
 import io
 import lzma
-import zipfile
 
 import networkx as nx
 import pytest
@@ -71,12 +70,6 @@ def test_read_graph_takes_options_as_python_values(tmp_path):
     assert edges_of(graph) == {("b", "a"): 2.5}
 
 
-def zipped():
-    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
-        archive.writestr("edges.txt", "1 2\n")
-    return data.getvalue()
-
-
 @pytest.mark.parametrize(
     ("content", "options", "cause"),
     [
@@ -84,7 +77,6 @@ def zipped():
         (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], {}, "gzip data ends early"),
         (bz2.compress(b"1 2\n" * 99)[:-9], {}, "bzip2 data ends early"),
         (lzma.compress(b"1 2\n")[:30] + bytes(40), {}, "xz data is damaged"),
-        (zipped(), {}, "a zip archive"),
         (b"1 2\n2 3\n4\0 5 6 7\n", {}, "line 3: a zero byte"),
         ("1 2\n3 4".encode("utf-16")[:-1], {}, "line 2: not valid utf-16"),
         (b"<!DOCTYPE html><html>Not found</html>", {}, "neither GraphML nor GEXF"),

@@ -2,13 +2,17 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 
 from roundlab import InputError
+from roundlab.inputs.flags import reading_flags
+from roundlab.inputs.formats.registry import format_named, formats
 from tests.roundlab.inputs.formats.helpers import load, spelled
 
 MATRIX = "%%MatrixMarket matrix "
+TNTP = "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n~ from to ;\n"
 NODES = '<node id="a"/><node id="b"/><node id="c"/>'
 
 
@@ -117,6 +121,66 @@ READ = {
         "a-b:3 b-c:2",
     ),
     "DOT strict": ("strict graph { a -- b [weight=2]; b -- a [weight=5]; a -- b }", "a-b:5"),
+    "DOT reopened": (
+        "graph { subgraph s { edge [weight=5] a -- b } c -- a [weight=2] subgraph s { b -- c } }",
+        "a-b:5 c-a:2 b-c:5",
+    ),
+    "DIMACS arcs without weights": ("p sp 3 2\na 1 2\na 2 3\n", "1>2 2>3"),
+    "matrix unsigned": (MATRIX + "coordinate unsigned-integer general\n2 2 1\n1 2 7\n", "1>2:7"),
+    "matrix size in a comment": (MATRIX + "coordinate real symmetric\n% 3 3 1\n2 1 5\n", "2-1:5 3"),
+    "Pajek below a title": ("Who likes whom\n/* 1990 */\n*Vertices 2\n*Arcs\n1 2\n", "1>2"),
+    "GML nested weight": (
+        "graph [ node [ id 1 ] node [ id 2 ] "
+        "edge [ source 1 target 2 data [ weight 3 ] graphics [ width 2 ] ] ]",
+        "1-2:3",
+    ),
+    "GraphML hexadecimal": (
+        graphml('<edge source="a" target="b" weight="0x1.4p+1"/>'),
+        "a-b:2.5 c",
+    ),
+    "GraphML nested weight": (
+        graphml('<edge source="a" target="b"><data key="d"><cost>4</cost></data></edge>'),
+        "a-b:4 c",
+    ),
+    "GEXF weight twice": (
+        gexf(
+            '<edge source="a" target="b" weight="2.0">'
+            '<attvalues><attvalue for="0" value="2"/></attvalues></edge>',
+            '<attributes class="edge"><attribute id="0" title="Weight"/></attributes>',
+        ),
+        "a-b:2 c",
+    ),
+    "JSON flat elements": (
+        '[{"data": {"id": "a"}}, {"data": {"id": "b"}}, {"data": {"source": "b", "target": "a"}}]',
+        "b-a",
+    ),
+    "JSON Graph Format 2": (
+        '{"graphs": [{"nodes": {"a": {}, "b": {}}, "edges": '
+        '[{"source": "a", "target": "b", "metadata": {"weight": 4}}]}]}',
+        "a-b:4",
+    ),
+    "JSON from old NetworkX": (
+        node_link([{"id": 1}, {"id": 0}, {"id": 2}], (0, 2), graph=[]),
+        "1-2 0",
+    ),
+    "JSON edges alone": ('[{"from": "a", "to": "b", "cost": 2}]', "a-b:2"),
+    "JSON pairs": ('{"n": 4, "edges": [[0, 1], [1, 2, {"weight": 3}]]}', "0-1:1 1-2:3 3"),
+    "JSON triples": ("[[1, 2, 5], [2, 3, 6], [3, 4, 7]]", "1-2:5 2-3:6 3-4:7"),
+    "JSON neighbours by name": ('{"a": {"b": 2}, "b": {"a": 2, "c": 3}}', "a-b:2 b-c:3"),
+    "JSON neighbours by place": ("[[1, 3], [0, 2], [1, 3], [0, 2]]", "0-1 0-3 1-2 2-3"),
+    "STP": ("33D32945 STP\nSECTION Graph\nNodes 3\nEdges 1\nE 1 2 5\nEND\nEOF\n", "1-2:5 3"),
+    "TNTP": (TNTP + "\t1\t2\t900\t6\t3\t;\n2 3 900 4 3;\n", "1>2:6 2>3:4"),
+    "SIF": ("a\tpp\tb c\td\ne\n", "a-b c a-d e"),
+    "TGF": ("1 Old Mill\n2 Quay\n3 Fort\n#\n1 2 road\n", "Old Mill-Quay Fort"),
+    "LGL": ("# a\nb 2\nc 3\n# b\nc 4\n", "a-b:2 a-c:3 b-c:4"),
+    "CAIDA": ("# input clique: 1\n1|2|0|bgp\n1|3|-1|mlp\n", "1-2 1-3"),
+    "Rocketfuel": (
+        "1 @Aville,+XX + bb\t(1) &1 -> <2> {-7} =a.net! r0\n2 @? (1) -> <1> =b.net r0\n-7 =x r1\n",
+        "1-2",
+    ),
+    "matrix with names": (";a;b;c\na;;2,5;\nb;2,5;;1\nc;;1;\n", "a-b:2.5 b-c:1"),
+    "lists with a colon": ("a: b(2), c(3)\nb: a(2)\nc: a(3)\nd:\n", "a-b:2 a-c:3 d"),
+    "lists": ("0 1 2 3\n1 2\n2\n3\n", "0-1 0-2 0-3 1-2"),
     "graph6": ("DQc\n", "0-2 0-4 1-3 3-4"),
     "graph6, several": (">>graph6<<A_\nA?\n", "0-1"),
     "sparse6": (":Fa@x^\n", "0-1 0-2 1-2 5-6 3 4"),
@@ -127,7 +191,17 @@ REFUSED = [
     ("p tw 3 2\n1 2\n", "line 2: the file ends after 1 of the 2 edges"),
     ("p tw 3 1\n1 2\n2 3\n", "line 1: the header announces 1 edges, but the file has 2"),
     ("p tw 3 1\n0 2\n", "line 2: unknown node '0'"),
-    ("p sp 3 1\na 1 2\n", "line 2: expected an edge 'a U V WEIGHT'"),
+    ("p sp 3 2\na 1 2 5\na 2 3\n", "line 3: expected an edge 'a U V WEIGHT'"),
+    ("SECTION Graph\nNodes 2\nEdges 2\nE 1 2 5\nEND\n", "line 5: the section announces 2 edges"),
+    ("SECTION Graph\nNodes 2\nEdges 1\nE 1 2 5\n", "line 4: the file has no complete"),
+    (TNTP + "1 2 900 6 3 ;\n", "line 5: the file ends after 1 of the 2 links"),
+    ("1 @A (1) -> <2> =a r0\n2 @B (1) -> <1\n", "line 2: expected 'UID @PLACE"),
+    (",a,b,c\na,0,1,0\nb,1,0,1\n", "line 3: 3 rows of up to 4 cells are no adjacency matrix"),
+    (",a,b\na,0,1\nb,?,0\n", "line 3: the entry '?' is not a finite number"),
+    ('[{"id": 1}, {"id": 2}]', "line 1: this list has nodes, but no links"),
+    ('{"names": ["a", "b"], "ages": [1, 2]}', "line 1: node-link JSON is an object"),
+    ("graph { a -- b [len=2]\nb -- c [len=NaN] }", "line 2: the len 'NaN' is not a finite"),
+    ("1 2\n*Vertices 2\n", "line 1: '*Vertices N' is missing above this row"),
     ("p cnf 3 1\n1 2 0\n", "line 1: 'p cnf' announces a problem that is not a graph"),
     ("3 2\n2\n3\n\n", "line 2: the adjacency is not symmetric (2 entries, header implies 4)"),
     ("2 1 1\n2 5\n1 6 \n", "line 2: the adjacency is not symmetric"),
@@ -210,9 +284,52 @@ def test_node_weights_are_kept(tmp_path, text):
         ("graph { a -- b [label=5] }", {}, "--weight label"),
         ("graph { a -- b [weight=5]; b -- c }", {}, "1 of the edges have no 'weight'"),
         ("*Vertices 2\n1 a\n2 b\n", {}, "may be truncated"),
+        ("graph { a -- b [delay=5, penwidth=2] }", {}, "--weight takes them from delay"),
+        ("graph { a -- b [weight=1, km=5] }", {}, "--weight takes them from km"),
+        ('graph { a -- b [length="5 km"] }', {}, "'length' does not hold numbers"),
+        ('[{"u": 1, "v": 2, "link": {"ms": 4}}]', {}, "--weight takes them from link.ms"),
+        (node_link([{"id": 10}, {"id": 20}], (0, 1)), {}, "read as places in the list"),
+        ("*Vertices 2\n1 a\n1 b\n*Edges\n", {}, "line 3: vertex 1 has a second line"),
+        (
+            gexf(
+                '<edge source="a" target="b"><attvalues><attvalue for="weight" value="2"/>'
+                '<attvalue for="weight" value="9" start="3"/></attvalues></edge>'
+            ),
+            {},
+            "line 2: this edge has several weights",
+        ),
         ("p tw 2 1\n1 2\n", {"weight": "km"}, "--weight is ignored"),
     ],
 )
 def test_what_is_left_out_is_reported(tmp_path, text, options, remark):
     (note,) = load(tmp_path, text, **options).notes
     assert remark in note
+
+
+def test_yed_keeps_weights_in_its_edge_labels(tmp_path):
+    label = "<y:PolyLineEdge><y:EdgeLabel>4<y:LabelModel/></y:EdgeLabel></y:PolyLineEdge>"
+    text = graphml(f'<edge source="a" target="b"><data key="g">{label}</data></edge>')
+    assert spelled(load(tmp_path, text, weight="label")) == "a-b:4 c"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("TSPLIB", "NAME : x\nTYPE : TSP\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n"),
+        ("DL", "DL\nN=3\nFORMAT = FULLMATRIX\nDATA:\n0 1 0\n1 0 1\n0 1 0\n"),
+        ("GDF", "nodedef>name VARCHAR\na\nb\nedgedef>node1 VARCHAR,node2 VARCHAR\na,b\n"),
+        ("LEDA", "LEDA.GRAPH\nvoid\nvoid\n-2\n1\n|{}|\n0\n"),
+        ("multi-line adjacency list", "# x\n0 2\n1 {}\n2 {}\n1 0\n2 0\n"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(tmp_path, name, text):
+    with pytest.raises(InputError, match=f"this is a .*{name}.*, which is not read; open it with"):
+        load(tmp_path, text)
+
+
+def test_the_table_of_formats_is_behind_the_flag_and_the_manual():
+    (flag,) = (flag for flag in reading_flags() if flag.name == "format")
+    manual = (Path(__file__).parents[4] / "docs" / "formats.md").read_text(encoding="utf-8")
+    for name, format in formats().items():
+        assert name in flag.help and f"`{name}`" in manual
+        assert {format_named(other) for other in (*format.aliases, *format.suffixes)} <= {name}

@@ -6,6 +6,7 @@ import pytest
 
 from roundlab import InputError
 from roundlab.inputs.graphs import load_graph
+from roundlab.inputs.options import ReadOptions
 from tests.reference import shared_file
 
 
@@ -43,3 +44,27 @@ def test_one_network_is_the_same_in_three_formats():
         for name in ("lesmis.gml", "lesmis.graph", "miserables.json")
     ]
     assert weights == [sorted(load_graph("les-miserables").edge_arrays.weights)] * 3
+
+
+def outcome(row):
+    """The graph's counts (None if the file is refused), and all that is said about it."""
+    weight = None if row["weight_flag"] == "-" else row["weight_flag"]
+    path = shared_file(f"graphs/layouts/{row['file']}")
+    try:
+        graph = load_graph(path, reading=ReadOptions(weight=weight))
+    except InputError as error:
+        return None, str(error).replace(str(path), "")
+    counts = {"nodes": graph.n, "edges": graph.m, "total_weight": graph.undirected.size("weight")}
+    return counts, " ".join(graph.notes).replace(str(path), "")
+
+
+def test_every_layout_gives_its_outcome():
+    for row in rows_of("graphs/layouts/EXPECTED.tsv"):
+        counts, said = outcome(row)
+        may_read, says, word = row["must"].partition("say ")
+        is_right = counts and all(row[key] in ("-", f"{counts[key]:g}") for key in counts)
+        is_said = bool(says) and word in said
+        if may_read:
+            assert is_right or is_said, (row["file"], counts, said)
+        else:
+            assert is_said and (is_right or not counts), (row["file"], counts, said)

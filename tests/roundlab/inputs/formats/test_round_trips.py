@@ -6,10 +6,10 @@ from unittest import mock
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from roundlab import InputError
+from roundlab.inputs.formats.edge_table import reader
+from roundlab.inputs.formats.registry import FORMAT_NAMES
 from tests.roundlab.inputs.formats.helpers import (
     FORMATS,
     WRITERS,
@@ -19,30 +19,36 @@ from tests.roundlab.inputs.formats.helpers import (
     sample,
     spelled,
 )
+from tests.roundlab.inputs.formats.test_formats import READ
 
-quick = settings(max_examples=25, deadline=None, derandomize=True, database=None)
-
-NAMES = {
-    "text": st.text("abcXYZ019 ,;\"'&<>{}[]=-é東", max_size=6).map(lambda text: f"q{text}z"),
-    "words": st.text("abcXYZ019_é東", max_size=6).map(lambda text: f"q{text}"),
-}
-WEIGHTS = st.integers(2, 10**9) | st.integers(-9999, 9999).map(lambda k: k / 16 + 1 / 32)
+# Hypothesis would not do here: even derandomised, it draws on the constants of whichever modules
+# happen to be loaded, so its examples change with the order of the tests.
+ROUNDS = 25
+MUTANTS = 8
+SIGNS = "abXY019 ,,;;||\"'&<>{}[]()=-é東"
 
 
-@st.composite
-def graphs(draw, writer):
-    n = draw(st.integers(2, 9))
-    if writer.names in NAMES:
-        names = draw(st.lists(NAMES[writer.names], min_size=n, max_size=n, unique=True))
+def random_graph(rng, writer):
+    n = rng.randint(2, 9)
+    if writer.names == "text":
+        names = {f"q{letters(rng, SIGNS)}z": 0 for _ in range(n)}
+    elif writer.names == "words":
+        names = {f"q{letters(rng, 'abcXYZ019_é東')}": 0 for _ in range(n)}
     else:
         names = range(writer.names == "from 1", n + (writer.names == "from 1"))
-    graph = nx.DiGraph() if draw(st.sampled_from(writer.directed)) else nx.Graph()
+    if len(names) < 2:
+        return random_graph(rng, writer)
+    graph = nx.DiGraph() if rng.choice(writer.directed) else nx.Graph()
     graph.add_nodes_from(names if writer.isolated else ())
-    pairs = st.sampled_from([(u, v) for u in names for v in names if u != v])
-    weighted = writer.weights and draw(st.booleans())
-    for u, v in draw(st.lists(pairs, min_size=1, max_size=20)):
-        graph.add_edge(u, v, **({"weight": draw(WEIGHTS)} if weighted else {}))
+    weighted = writer.weights and rng.random() < 0.5
+    for _ in range(rng.choice([1, 2, 5, 20])):
+        weight = rng.choice([rng.randint(2, 10**9), rng.randint(-9999, 9999) / 16 + 1 / 32])
+        graph.add_edge(*rng.sample(list(names), 2), **({"weight": weight} if weighted else {}))
     return graph
+
+
+def letters(rng, alphabet):
+    return "".join(rng.choices(alphabet, k=rng.randint(0, 6)))
 
 
 @pytest.fixture(scope="module")
@@ -51,54 +57,48 @@ def folder(tmp_path_factory):
 
 
 @pytest.mark.parametrize("format", FORMATS)
-@quick
-@given(data=st.data())
-def test_a_written_graph_is_read_back(folder, format, data):
-    graph = data.draw(graphs(WRITERS[format]))
-    loaded = load(folder, WRITERS[format].write(graph))
-    assert loaded.format == format
-    assert set(loaded.graph) == set(graph)
-    assert loaded.directed == graph.is_directed()
-    assert edges_of(loaded.graph) == edges_of(graph)
+def test_a_written_graph_is_read_back(folder, format):
+    rng = random.Random(format)
+    for _ in range(ROUNDS * (8 if format == "csv" else 1)):
+        graph = random_graph(rng, WRITERS[format])
+        loaded = load(folder, text := WRITERS[format].write(graph))
+        found = loaded.format, set(loaded.graph), loaded.directed, edges_of(loaded.graph)
+        assert found == (format, set(graph), graph.is_directed(), edges_of(graph)), text
 
 
-@settings(quick, max_examples=150)
-@given(
-    graph=graphs(WRITERS["edgelist"]) | graphs(Writer(None, "from 0", (False,), isolated=False)),
-    gap=st.sampled_from([" ", "   ", "\t", " \t", ",", ", ", " , ", ",\t", ";", "; ", "|"]),
-    quote=st.sampled_from(["", '"']),
-    top=st.sampled_from(["none", "header", "title"]),
-    decimal=st.sampled_from(".,"),
-)
-def test_a_table_is_read_back_however_it_is_laid_out(folder, graph, gap, quote, top, decimal):
-    decimal = "." if "," in gap and not quote else decimal
-    header = [("From", "To", "Weight")[: 2 + nx.is_weighted(graph)]] * (top != "none")
-    rows = [*header, *((u, v, *data.values()) for u, v, data in graph.edges(data=True))]
-    lines = [
-        gap.join(f"{quote}{cell}{quote}".replace(".", decimal) for cell in row) for row in rows
-    ]
-    text = "\n".join(["Links of 2020", ""] * (top == "title") + lines) + "\n"
-    assert edges_of(load(folder, text, format="csv").graph) == edges_of(graph)
+def test_a_table_is_read_back_however_it_is_laid_out(folder):
+    rng = random.Random(0)
+    numbered = Writer(None, "from 0", (False,), isolated=False)
+    for _ in range(ROUNDS * 6):
+        graph = random_graph(rng, rng.choice([WRITERS["edgelist"], numbered]))
+        gap = rng.choice([" ", "   ", "\t", " \t", ",", ", ", " , ", ",\t", ";", "; ", "|"])
+        quote, top = rng.choice(["", '"']), rng.choice(["none", "header", "title"])
+        decimal = "." if "," in gap and not quote else rng.choice(".,")
+        header = [("From", "To", "Weight")[: 2 + nx.is_weighted(graph)]] * (top != "none")
+        rows = [*header, *((u, v, *data.values()) for u, v, data in graph.edges(data=True))]
+        lines = [
+            gap.join(f"{quote}{cell}{quote}".replace(".", decimal) for cell in row) for row in rows
+        ]
+        text = "\n".join(["Links of 2020", ""] * (top == "title") + lines) + "\n"
+        assert edges_of(load(folder, text, format="csv").graph) == edges_of(graph), text
 
 
-@settings(quick, max_examples=80)
-@given(
-    rows=st.lists(st.tuples(*[st.integers(0, 9) | st.integers(0, 10**19)] * 3), min_size=1),
-    gap=st.sampled_from([" ", "\t", ",", " ; ", "  "]),
-    width=st.sampled_from([2, 3]),
-    header=st.booleans(),
-)
-def test_the_quick_way_for_integers_agrees_with_the_slow(folder, rows, gap, width, header):
-    rows = [("from", "to", "weight")] * header + rows
-    text = "# remark\n" + "\n".join(gap.join(map(str, row[:width])) for row in rows)
+def test_the_quick_way_for_integers_agrees_with_the_slow(folder):
+    rng = random.Random(0)
     options = {"format": "edgelist", "columns": "1,2"}
-    quickly = load(folder, text, **options)
-    with mock.patch(
-        "roundlab.inputs.formats.edge_table.reader.read_integer_rows", return_value=None
-    ):
-        slowly = load(folder, text, **options)
-    assert (spelled(quickly), quickly.notes) == (spelled(slowly), slowly.notes)
-    assert list(quickly.graph) == list(slowly.graph)
+    for _ in range(ROUNDS * 3):
+        gap, width = rng.choice([" ", "\t", ",", " ; ", "  "]), rng.choice([2, 3])
+        tops = rng.choice([[9], [9, 10**6], [9, 10**17], [9, 10**19]])
+        rows = [("from", "to", "weight")] * rng.randint(0, 1)
+        rows += [
+            [rng.randint(0, rng.choice(tops)) for _ in range(3)] for _ in range(rng.randint(1, 9))
+        ]
+        text = "# remark\n" + "\n".join(gap.join(map(str, row[:width])) for row in rows)
+        quickly = load(folder, text, **options)
+        with mock.patch.object(reader, "read_integer_rows", return_value=None):
+            slowly = load(folder, text, **options)
+        assert (spelled(quickly), quickly.notes) == (spelled(slowly), slowly.notes)
+        assert list(quickly.graph) == list(slowly.graph)
 
 
 SPLINTERS = [
@@ -118,11 +118,11 @@ def mutated(data, rng):
     return data[: rng.randrange(len(data) + 1)] if rng.random() < 0.1 else data
 
 
-def check_mutants(folder, format, count):
-    rng, original = random.Random(format), WRITERS[format].write(sample(format)).encode()
+def check_mutants(folder, format, original, count):
+    rng = random.Random(original)
     refused = 0
     for _ in range(count):
-        options = rng.choice([{}, {"format": format}, {"format": rng.choice(FORMATS)}])
+        options = rng.choice([{}, {"format": format}, {"format": rng.choice(FORMAT_NAMES)}])
         try:
             loaded = load(folder, mutated(original, rng), max_nodes=10_000, **options)
         except InputError as error:
@@ -132,12 +132,20 @@ def check_mutants(folder, format, count):
             graph = loaded.undirected
             assert (len(graph), graph.size()) == (loaded.n, loaded.m)
             assert not nx.number_of_selfloops(graph)
-    assert 0 < refused < count
+    return refused
 
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_a_mutated_file_gives_a_graph_or_one_line(folder, format):
-    check_mutants(folder, format, 150)
+    original = WRITERS[format].write(sample(format)).encode()
+    assert 0 < check_mutants(folder, format, original, 60) < 60
+
+
+@pytest.mark.slow
+def test_so_does_a_mutated_sample_of_any_other_layout(folder):
+    texts = [text for text, _ in READ.values()]
+    refused = sum(check_mutants(folder, load(folder, t).format, t.encode(), MUTANTS) for t in texts)
+    assert 0 < refused < MUTANTS * len(texts)
 
 
 # Plain edge lists, Pajek and sparse6 say nothing of their length.

@@ -1,0 +1,45 @@
+"""CAIDA's AS relationships: `AS|AS|code`, where the code is no weight.
+
+It is −1 between a provider and its customer and 0 between peers. Either way the link is undirected.
+"""
+
+import re
+from dataclasses import replace
+
+from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.source import Source
+from roundlab.inputs.formats.edge_table import read_edge_table
+from roundlab.inputs.formats.format import Evidence, Format, Preview
+
+_COMMENT = re.compile(r"(?m)^#.*(<(provider|peer)-as>|input clique:|source: *topology\|)")
+_ROW = re.compile(r"\d+[|\s]\d+[|\s](-1|[012])(\|[\w,]+)?")
+
+
+def _read(source: Source) -> EdgeArrays:
+    given = source.reading
+    reading = replace(given, columns=given.columns or "1,2", weight=given.weight or "none")
+    return read_edge_table(replace(source, reading=reading))
+
+
+def _is_caida(preview: Preview) -> bool:
+    source = preview.source
+    if not preview.lines or not all(map(_ROW.fullmatch, preview.lines)):
+        return False
+    if "as-rel" in source.name.lower().rpartition("/")[2] or _COMMENT.search(preview.start):
+        return True
+    codes = {"".join(line.split("|")[2:3]) for line in preview.lines}
+    # Without its comments. A network of friends and foes has the code 1 as well.
+    is_likely = codes <= {"-1", "0"} and not re.search(r"\|\d+\|(?!-1\b|0\b)", source.text)
+    if is_likely and not source.reading.weight:
+        source.note("read as AS relationships; if column 3 holds weights, give --weight 3")
+    return is_likely
+
+
+FORMAT = Format(
+    title="AS relationships",
+    read=_read,
+    recognize=_is_caida,
+    evidence=Evidence.COMMENT,
+    aliases=("as-rel",),
+    options=("columns", "weight"),
+)
