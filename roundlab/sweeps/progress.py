@@ -225,7 +225,7 @@ def _outcomes(tasks: Sequence[Task], workers: Workers, log: Log) -> Generator[tu
     if again := [replace(task, rehearse=False) for task in tasks if task.run in mishaps]:
         with closing(workers.run(again, log)) as outcomes:
             for number, outcome in outcomes:
-                note = f"could not be tried, or tested for locality, on a small input: {mishaps[number]}"
+                note = f"could not be tried on a small input, as for locality: {mishaps[number]}"
                 yield number, outcome._replace(facts={**outcome.facts, "notes": [note]})
 
 

@@ -8,6 +8,7 @@ real module, which its functions have as their globals. So ``config.LIMIT`` and 
 from __future__ import annotations
 
 import functools
+import inspect
 import io
 import marshal
 import pickle
@@ -130,6 +131,10 @@ def _new_module(name: str, attributes: Namespace) -> types.ModuleType:
     return module
 
 
+def _is_users_function(part: Any) -> bool:
+    return isinstance(part, types.FunctionType) and is_users(part.__globals__)
+
+
 def _same(value: Any) -> Any:
     return value
 
@@ -174,15 +179,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             contents = public_globals(vars(part))
             self._examine(vars(part), contents)
             return _same, (self._module(vars(part)),), contents, None, None, _fill
-        if isinstance(part, types.FunctionType) and is_users(part.__globals__):
+        if _is_users_function(part):
             self._prepare_function(part)
         if isinstance(part, types.FunctionType | type):
             self._bind_where_defined(part)
         # Pickle would look these up by name, in a module that is not whole yet.
-        elif isinstance(part, _CachedFunction) and part.__module__ in {
-            *users_modules(),
-            "__main__",
-        }:
+        elif isinstance(part, _CachedFunction) and _is_users_function(inspect.unwrap(part)):
             return _cached, (part.__wrapped__, part.cache_parameters())
         elif isinstance(part, typing.NewType):
             return typing.NewType, (part.__name__, part.__supertype__)
@@ -239,4 +241,5 @@ class _DataPickler(cloudpickle.Pickler):  # type: ignore[misc]
     """Stops at functions and modules, whose globals are examined in their turn."""
 
     def persistent_id(self, part: Any) -> str | None:
-        return "code" if isinstance(part, types.FunctionType | types.ModuleType) else None
+        is_code = isinstance(part, (types.FunctionType, types.ModuleType, _CachedFunction))
+        return "code" if is_code else None

@@ -14,6 +14,8 @@ from roundlab.sweeps.judging.orders import Vector
 Statistic = Literal["mean", "max", "median"]
 STATISTICS: tuple[Statistic, ...] = ("mean", "max", "median")
 
+_SIGMAS_PER_DEVIATION = 1.48
+"""The standard deviation of normal noise, in median absolute deviations."""
 _POOLING = 8
 """How many runs' worth of weight the spread at all sizes has in the spread at one."""
 
@@ -47,7 +49,7 @@ class Sample:
         groups = [np.array(group, dtype=float) for group in runs]
         values = [group[deciding_runs(list(group), statistic)].mean() for group in groups]
         counts = np.array([len(group) for group in groups])
-        squares = np.array([np.var(g / (g.mean() or 1)) * len(g) for g in groups])
+        squares = np.array([_relative_variance(g, statistic) * len(g) for g in groups])
         repeats = int((counts - 1).sum())
         # Three seeds say little about their own spread, so each size borrows from the others.
         pooled = squares.sum() / max(repeats, 1)
@@ -67,6 +69,13 @@ class Sample:
         """The sample at some of its sizes."""
         columns = (self.sizes[which], self.values[which], self.errors[which])
         return Sample(*columns, self.repeats, self.step)
+
+
+def _relative_variance(runs: Vector, statistic: Statistic) -> float:
+    if statistic == "median":  # It ignores outliers, and so must its error.
+        deviation = _SIGMAS_PER_DEVIATION * np.median(np.abs(runs - np.median(runs)))
+        return float((deviation / (np.median(runs) or runs.max() or 1)) ** 2)
+    return float(np.var(runs / ((runs.max() if statistic == "max" else runs.mean()) or 1)))
 
 
 def _common_step(values: Vector) -> float:

@@ -33,6 +33,8 @@ from roundlab_core.version import __version__
 _CONNECT_SECONDS = 10
 _CLOSING_SECONDS = 15
 _IDLE_SECONDS = 3
+_START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
+"""A Dask worker has threads, so it must not fork."""
 
 
 def connect(address: str) -> Any:
@@ -164,7 +166,9 @@ def _run_there(
     with _visiting(token) as site:
         with _lock:
             moved = {path: site.place(path, content) for path, content in files.items()}
-            worker = site.idle.pop() if site.idle else pool.Worker("spawn", "stderr", log_level)
+            worker = (
+                site.idle.pop() if site.idle else pool.Worker(_START_METHOD, "stderr", log_level)
+            )
         try:
             task = replace(pickle.loads(pickled_task), snapshot=pickle.loads(snapshot), moved=moved)
             worker.begin(task.run, partial(measure, task), records.append)

@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import subprocess
 import time
 from pathlib import Path
 
@@ -69,3 +70,30 @@ def total(m, values):
     with m.parallel(len(values)) as i:
         values[i] = values[i] + 1
     return values
+
+
+def spin(node, folder=None):
+    yield
+    if node.id == 2:
+        if folder:
+            Path(folder, "pids").write_text(str(os.getpid()))
+        while True: pass  # fmt: skip  # noqa: E701
+
+
+def stuck(n, folder):
+    """Leaves an orphan in a session of its own, and then hangs where no signal is heeded."""
+    shell = ["sh", "-c", "sleep 600 > /dev/null 2>&1 & echo $!"]
+    orphan = subprocess.check_output(shell, start_new_session=True, text=True)
+    Path(folder, "pids").write_text(f"{os.getpid()} {orphan}")
+    return sum(range(10**11))
+
+
+def dies_when_small(node):
+    if node.n < 40:
+        os._exit(1)
+    yield
+
+
+def greet(node):
+    node.broadcast(1)
+    return len((yield))

@@ -14,18 +14,22 @@ import pytest
 
 from algorithms import InputError
 from roundlab.sweeps import sweep
-from tests.roundlab.sweeps import protocols
+from tests.roundlab.sweeps import lab
 from tests.roundlab.sweeps.helpers import (
     PROTOCOLS,
     function,
     is_running,
+    pids,
     starts,
+    sweeping,
+    two_folders,
     untimed,
     wait_until,
+    write_self_editing,
 )
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.usefixtures("without_plots")
+pytestmark = [pytest.mark.usefixtures("without_plots"), pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")
@@ -64,8 +68,8 @@ def test_rows_are_the_same_for_one_job_two_jobs_and_dask(cluster, tmp_path, monk
     shutil.copy(PROTOCOLS, "beside.py")
     (tmp_path / "mine.py").write_text("from beside import unruly\n")
     (tmp_path / "ring.txt").write_text("0 1\n1 2\n2 0\n")
-    algorithms = ["mis", "./mine.py:unruly", protocols.nap]
-    asked = {"family": "path", "n": [4, 5, 7, 8, 30], "inputs": "ring.txt", "seeds": 1}
+    algorithms = ["mis", "./mine.py:unruly", lab.lab]
+    asked = {"family": "path", "n": [4, 5, 7, 8], "inputs": "ring.txt", "seeds": 1}
     one = sweep(algorithms, **asked)
     assert [row["status"] for row in one.failed] == ["error", "crashed", "error"]
     assert untimed(sweep(algorithms, **asked, jobs=2)) == untimed(one)
@@ -74,9 +78,31 @@ def test_rows_are_the_same_for_one_job_two_jobs_and_dask(cluster, tmp_path, monk
     assert all(map(is_running, cluster[1]))
 
 
-def test_a_timeout(cluster):
-    asked = {"family": "path", "n": 6, "seeds": 1, "timeout": 0.2}
-    assert sweep(function("unruly"), **asked, scheduler=cluster[0])[0]["status"] == "timeout"
+def test_only_the_snapshot_runs(cluster, tmp_path, in_an_empty_folder):
+    programs = [*two_folders(tmp_path), write_self_editing(tmp_path)]
+    rows = sweep(programs, n=[1, 2], seeds=1, scheduler=cluster[0])
+    assert [row["operations"] for row in rows] == [11, 22, 55, 110, 2, 4]
+
+
+def test_a_timeout_names_the_node_the_round_and_the_line(cluster):
+    asked = {"family": "path", "n": 4, "seeds": 1, "timeout": 0.3, "locality": False}
+    (row,) = sweep(function("spin"), **asked, scheduler=cluster[0])
+    assert all(part in row["error"] for part in ("round 2", "node 2", "while True: pass"))
+
+
+def test_ctrl_c_names_them_too(cluster, tmp_path):
+    with sweeping("spin", tmp_path, "--scheduler", cluster[0]) as process:
+        process.send_signal(signal.SIGINT)
+        assert "node 2" in process.stderr.read()
+    assert not is_running(*pids(tmp_path))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux adopts orphans")
+def test_nothing_outlives_a_killed_sweep(cluster, tmp_path):
+    with sweeping("stuck", tmp_path, "--scheduler", cluster[0]) as process:
+        process.kill()
+    assert len(pids(tmp_path)) == 2
+    wait_until(lambda: not any(map(is_running, pids(tmp_path))))
 
 
 def test_a_worker_killed_on_the_way_loses_no_run(cluster, tmp_path):

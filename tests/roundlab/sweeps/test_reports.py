@@ -55,3 +55,9 @@ def test_a_plot_of_next_to_nothing(tmp_path, row):
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
     with pytest.raises(InputError, match="name it"):
         result.plot(tmp_path / "plot.doc")
+
+
+def test_a_series_whose_runs_failed_is_named_in_the_plot():
+    rows = [{"n": 4, "cost": {"rounds": 4}}, {"n": 4, "algorithm": "b", "status": "error"}]
+    (legend,) = draw(SweepResult(*invented(*rows), Question()).series).legends
+    assert [text.get_text() for text in legend.texts] == [" a on f", " b on f:  1 run failed"]

@@ -139,3 +139,39 @@ def test_a_diameter_that_is_only_bounded_is_labelled_and_tried_at_both_ends():
 def test_an_unknown_name_lists_the_known_ones(question):
     with pytest.raises(InputError, match=r"no number called d; they have .*rounds"):
         judged(LINEAR, **question)
+
+
+def test_the_worst_run_may_exceed_what_the_median_obeys():
+    rows = [*LINEAR, *LINEAR, *costing(lambda n: n * n // 8)]
+    result = judged(rows)
+    median, worst = (result.judged(bound="n", statistic=name) for name in ("median", "max"))
+    assert [point.value for point in worst.series[0].points] == [n * n // 8 for n in SIZES]
+    assert (median.series[0].constant, median.verdict) == (3, "consistent")
+    assert worst.verdict == "exceeds"
+    assert "rounds of the worst run against n" in str(worst)
+
+
+def test_a_lower_bound_is_not_refuted_by_runs_that_are_missing_or_unearned():
+    assert judged(LINEAR, "Ω(n^2)").verdict == "below"
+    assert judged(costing(lambda n: 0), "Ω(1)").verdict == "below"
+    assert judged([*LINEAR, {"n": 2048, "status": "timeout"}], "Ω(n^2)").verdict == "inconclusive"
+    assert judged(costing(lambda n: n, caveats=["why"]), "Ω(n^2)").verdict == "inconclusive"
+
+
+def test_one_caveat_forbids_consistent_but_not_exceeds():
+    leak = {"n": 64, "cost": {"rounds": 192}, "caveats": ["it reads a global"]}
+    (series,) = judged([*LINEAR, leak]).series
+    assert (series.verdict, series.reason[-17:]) == ("inconclusive", "it reads a global")
+    assert judged([*LINEAR, leak], "1").verdict == "exceeds"
+
+
+def test_a_claim_in_a_number_that_the_runs_lack_is_no_claim():
+    (series,) = judged(LINEAR, None, bounds={"rounds": "K * n"}).series
+    assert (series.bound, series.verdict) == (None, "inconclusive")
+    assert "needs K" in series.reason
+
+
+def test_sizes_below_one():
+    rows = [{"n": 9, "params": {"p": 2.0**-k}, "cost": {"rounds": 5 * 2**k}} for k in range(1, 7)]
+    assert judged(rows, "1 / p").verdict == "consistent"
+    assert judged(rows, "Θ(1 / p^2)").verdict == "exceeds"

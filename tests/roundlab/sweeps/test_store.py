@@ -1,12 +1,15 @@
+import errno
 import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from algorithms import InputError
 from roundlab.sweeps import load_sweep, sweep
+from roundlab.sweeps.storing.folder import locked
 from tests.roundlab.sweeps.helpers import (
     PROTOCOLS,
     SAMPLE,
@@ -166,3 +169,37 @@ def test_someone_elses_files_are_not_overwritten(tmp_path):
     with pytest.raises(InputError, match="it is a file"):
         sweep(**SMALL, out=tmp_path / "results.csv")
     assert (tmp_path / "results.csv").read_text() == "mine"
+
+
+def test_the_lock_keeps_out_a_second_sweep_of_the_same_process(tmp_path, monkeypatch):
+    monkeypatch.setattr("roundlab.sweeps.storing.folder._LOCK_SECONDS", 0)
+    with locked(tmp_path), pytest.raises(InputError, match="another sweep is writing"):
+        sweep(**SMALL, out=tmp_path)
+    assert not sweep(**SMALL, out=tmp_path).failed
+
+
+def test_a_full_disk_is_named_and_the_sweep_resumes(tmp_path, monkeypatch):
+    def fsync(descriptor):
+        if (tmp_path / "rows.jsonl").exists() and len(load_sweep(tmp_path)) > 1:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=r"No space .* resumes"):
+        patch.setattr("os.fsync", fsync)
+        sweep(**SMALL, out=tmp_path)
+    assert untimed(sweep(**SMALL, out=tmp_path)) == untimed(sweep(**SMALL))
+
+
+def test_version_1_with_a_file_of_the_users_is_resumed_unless_that_has_changed(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(shutil.copytree(SAMPLE.with_name("version1_own"), tmp_path / "copy"))
+    asked = {"n": "4..32", "seeds": 1, "bound": "k * n", "out": "out"}
+    helper = Path("pace.py").read_bytes()
+    Path("pace.py").write_bytes(helper + b"# edited")
+    with pytest.raises(InputError, match=r"mine\.py changed"):
+        sweep("mine.py:walk", **asked)
+    Path("pace.py").write_bytes(helper)
+    rows = sweep("mine.py:walk", **asked)
+    assert [row["operations"] for row in rows] == [24, 48, 96, 192]
+    assert [row["code"] is None for row in rows] == [True, True, False, False]
+    assert rows.verdict == "consistent"

@@ -1,0 +1,5 @@
+from pace import PACE
+
+
+def walk(n, k=2):
+    return {"operations": PACE * k * n}
