@@ -1,5 +1,6 @@
 """What the nodes of one run have in common: the network, the clock and the mail."""
 
+import numbers
 from collections import defaultdict
 from typing import Any, TypeAlias
 
@@ -46,7 +47,7 @@ class Medium(MediumFields):
     def weight(self, id: int, neighbor: int) -> Any:
         """Give an edge's weight as one end sees it. Each end has its own copy of a mutable one."""
         weight = self.network.weight(id, neighbor)
-        if type(weight) in ATOMS:
+        if type(weight) in ATOMS or _is_library_number(weight):
             return weight
         if (id, neighbor) not in self._own_weights:
             self._own_weights[id, neighbor] = own_copy(weight)
@@ -58,3 +59,9 @@ class Medium(MediumFields):
         self.just_shown.append((id, facts))
         update_facts(self.shown[id], facts)
         update_facts(self.latest_shown, facts)
+
+
+def _is_library_number(value: object) -> bool:
+    """Whether it is a NumPy scalar, a Fraction or a Decimal, none of which can change."""
+    module = type(value).__module__
+    return module in ("numpy", "fractions", "decimal") and isinstance(value, numbers.Number)

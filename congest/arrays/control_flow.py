@@ -76,6 +76,8 @@ def python_state(protocol: Any, describe: Callable[[Any], object]) -> list[Any] 
     If a silent round leaves it as it was, so will the next, and the engine may skip them.
     Otherwise they must be played out: a counter of the rounds that were *not* skipped would tell
     each node when the others were busy. `describe` knows the engine's own objects.
+
+    The state is each frame's place and variables, and the globals that its code names.
     """
     state: list[Any] = []
     seen: dict[int, int] = {}
