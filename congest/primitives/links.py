@@ -60,9 +60,11 @@ class Queues:
         return self.unpack(inbox)
 
     def dispatch(self) -> None:
-        """Send the next message of each queue."""
+        """Send the next message of each queue whose edge is still free in this round."""
         node = self._node
         for neighbor, queue in list(self.queued.items()):
+            if self._sent_at[neighbor] == node.round:
+                continue
             node.send(neighbor, queue.popleft())
             self._sent_at[neighbor] = node.round
             if not queue:

@@ -28,7 +28,7 @@ METHODS = ("auto", "shortcuts", "fragments")
 # Fragments are ready after about (√n log₂ n) / 2 rounds. Shortcuts take a multiple of the tree's
 # height h, so they are worth trying only if √n log₂ n is at least this many times h.
 _WORTH_TRYING = 36
-_WORTH_MERGING = 200  # The same for going on after a first step that was not enough.
+_WORTH_MERGING = 150  # The same for going on after a first step that was not enough.
 
 
 @dataclass(slots=True)

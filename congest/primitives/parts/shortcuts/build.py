@@ -97,7 +97,7 @@ def _merge_clusters(host: Host) -> Protocol[None]:
             window, depth_limit = 0, depth_limit + allowance
         else:
             window, depth_limit = allowance, depth_allowed(allowance)
-        split, deep = yield from flood.run(window, depth_limit, period=allowance)
+        split, deep = yield from flood.run(window, depth_limit)
         if not split and not deep:
             return
 

@@ -21,7 +21,6 @@ from congest.primitives.parts.union_find import UnionFind
 Key = tuple[int, ...]
 
 _OWN = Port(-1, -1)  # Stands for the node's own station among the channels from its children.
-_END = None  # A subtree's last message.
 
 
 class _Key(NamedTuple):
@@ -36,6 +35,12 @@ class _Join(NamedTuple):
 
     kept: int
     closed: int
+
+
+class _End(NamedTuple):
+    """A subtree's last message. If its edge was full, all new channels on it close."""
+
+    full: bool
 
 
 def open_channels(
@@ -63,7 +68,7 @@ class _Classes:
         tree, queues = self._host.tree, self._queues
         for key in keys:
             self._take(key, _OWN)
-        unfinished = len(tree.children)
+        unfinished, full_below = len(tree.children), set()
         while unfinished:
             for child, message in queues.advance((yield queues.wait())):
                 if type(message) is _Key:
@@ -75,11 +80,17 @@ class _Classes:
                     self._unite(Port(child, message.closed), Port(child, message.kept))
                 else:
                     unfinished -= 1
-        self._send_up(_END)
+                    if message.full:
+                        full_below.add(child)
+        full = self._room < 0
+        self._send_up(_End(full))
         while queues.queued:
             queues.advance((yield None))
-        self._make_stations()
-        return self._room < 0
+        # The few keys that got through a full edge would do little but jam it.
+        if full:
+            self._channel_up.clear()
+        self._make_stations([port for port in self._open_below if port.neighbor not in full_below])
+        return full
 
     def _take(self, key: Key, source: Port) -> None:
         if key in self._first_source:
@@ -109,16 +120,15 @@ class _Classes:
         if (parent := self._host.tree.parent) is not None:
             self._queues.send(parent, message)
 
-    def _make_stations(self) -> None:
+    def _make_stations(self, below: list[Port]) -> None:
         """Make each class a station, with its open channels as ports."""
         host, parent = self._host, self._host.tree.parent
         stations = {self._classes.find(_OWN): host.own} if host.own else {}
-        for port in self._open_below:
-            its_class = self._classes.find(port)
+        ports = [(self._classes.find(port), port) for port in below]
+        if parent is not None:
+            ports += [(each, Port(parent, channel)) for each, channel in self._channel_up.items()]
+        for its_class, port in ports:
             if its_class not in stations:
                 stations[its_class] = Station()
                 host.stations.append(stations[its_class])
             stations[its_class].ports.append(port)
-        if parent is not None:
-            for its_class, channel in self._channel_up.items():
-                stations[its_class].ports.append(Port(parent, channel))

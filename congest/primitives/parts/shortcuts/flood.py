@@ -11,10 +11,11 @@ So a name that has entered an old cluster takes over all of it, and no cluster i
 
 from __future__ import annotations
 
-import operator
+from collections.abc import Container
 from typing import NamedTuple
 
 from congest.node import Protocol
+from congest.primitives.parts.shortcuts.quiet import QuietWatch
 from congest.primitives.parts.shortcuts.stations import PART_EDGE, Host, Name, Port, Station
 from congest.primitives.parts.waves import one_sided
 from congest.primitives.timetable import fold_on_tree
@@ -48,38 +49,48 @@ class Flood:
         # is written only when it leaves, so one that is overtaken while it waits is never sent.
         self._stale: dict[int, dict[int, Station]] = {}
 
-    def run(self, window: int, depth_limit: int, period: int) -> Protocol[Status]:
-        """Flood until all is quiet. The nodes check for that after every `period` rounds."""
-        host, node = self._host, self._host.tree.node
+    def run(self, window: int, depth_limit: int) -> Protocol[Status]:
+        """Flood until no station has anything left to say."""
+        host, own = self._host, self._host.own
         known, self._station_at = self._station_at, host.by_port()
         for port, station in self._station_at.items():
             if port not in known and station.name is not None:
                 self._mark_stale(station, [port])
         borders = self._borders()
-        closes = node.round + window
-        if window and host.own:
+        if window and own is not None:
             for port in sorted(borders & self._heard.keys()):
-                self._consider(host.own, port)
+                self._consider(own, port)
+        yield from self._until_quiet(borders, closes=host.tree.node.round + window)
+        self._keep_the_trees()
 
-        check = closes + period
-        while True:
-            while node.round < check:
-                self._send_offers()
-                inbox = yield None if self._stale else self._queues.wait(check)
-                for sender, offer in self._queues.unpack(inbox):
-                    self._receive(sender, offer, borders if node.round > closes else set())
-            flags = yield from fold_on_tree(host.tree, self._flags(depth_limit), _either)
-            busy, split, deep = flags or (False, False, False)
-            if not busy:
-                break
-            check = node.round + period
+        status = Status(bool(self._borders()), own is not None and own.depth > depth_limit)
+        anywhere: Status | None
+        anywhere = yield from fold_on_tree(host.tree, status if any(status) else None, _either)
+        return anywhere or Status(split=False, deep=False)
 
-        for station in host.stations:
+    def _until_quiet(self, borders: set[Port], closes: int) -> Protocol[None]:
+        tree, queues = self._host.tree, self._queues
+        watch = QuietWatch(tree, queues)
+        while watch.goes_on(busy=bool(self._stale or queues.queued)):
+            self._send_offers()
+            inbox = yield None if self._stale else queues.wait(watch.alarm())
+            closed = borders if tree.node.round > closes else ()
+            for sender, message in queues.unpack(inbox):
+                if type(message) is _Offer:
+                    self._receive(sender, message, closed)
+                else:
+                    watch.hear(message)
+        yield from watch.finish()
+
+    def _keep_the_trees(self) -> None:
+        """Note each station's children, and close the borrowed channels that no tree uses."""
+        for station in self._host.stations:
             offers = [(port, self._heard.get(port)) for port in station.ports]
             station.children = [port for port, offer in offers if offer and offer.is_child]
-        return Status(split, deep)
+            used = {station.parent, *station.children}
+            station.ports = [p for p in station.ports if p in used or p.channel == PART_EDGE]
 
-    def _receive(self, sender: int, offer: _Offer, closed: set[Port]) -> None:
+    def _receive(self, sender: int, offer: _Offer, closed: Container[Port]) -> None:
         port = Port(sender, offer.channel)
         station = self._station_at.get(port) or one_sided(sender)
         self._heard[port] = offer
@@ -99,7 +110,8 @@ class Flood:
 
     def _send_offers(self) -> None:
         queues = self._queues
-        queues.dispatch()
+        if queues.queued:
+            queues.dispatch()
         for neighbor, waiting in list(self._stale.items()):
             if queues.is_free(neighbor):
                 channel = next(iter(waiting))
@@ -118,13 +130,6 @@ class Flood:
         part_edges = [port for port in own.ports if port.channel == PART_EDGE]
         return {port for port in part_edges if port not in heard or heard[port].name != own.name}
 
-    def _flags(self, depth_limit: int) -> tuple[bool, ...] | None:
-        """(busy, split, deep) at this node, or None if it is none of them and can stay silent."""
-        own = self._host.own
-        busy = bool(self._stale or self._queues.queued)
-        flags = busy, bool(self._borders()), own is not None and own.depth > depth_limit
-        return flags if any(flags) else None
 
-
-def _either(a: tuple[bool, ...], b: tuple[bool, ...]) -> tuple[bool, ...]:
-    return tuple(map(operator.or_, a, b))
+def _either(a: Status, b: Status) -> Status:
+    return Status(a.split or b.split, a.deep or b.deep)
