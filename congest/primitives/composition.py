@@ -6,15 +6,20 @@ sub-protocols share the real node, and any `Tree` that was built on it.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from congest.errors import BandwidthExceeded
-from congest.node import FOR_MAIL, Inbox, Node, Protocol, Wait
-from congest.primitives.driving import as_protocol, must_broadcast, still_waits
+from congest.node import Inbox, Node, Protocol, Wait
+from congest.primitives.driving import (
+    as_protocol,
+    earlier,
+    must_broadcast,
+    resume_into,
+    still_waits,
+)
 from congest.primitives.lockstep import begin
-
-T = TypeVar("T")
 
 
 class Bundle(NamedTuple):
@@ -67,16 +72,7 @@ def together(node: Node, protocols: Iterable[Callable[[Node], Any]]) -> Protocol
                 f"together needs functions of the node, not a {type(protocol).__name__}; "
                 "write f or lambda node: f(node, ...) in place of f(node, ...)"
             )
-    return _interleave(node, [as_protocol(protocol, node) for protocol in protocols], race=False)
-
-
-def first_of(node: Node, runs: Sequence[Protocol[T | None]]) -> Protocol[T]:
-    """Run primitives side by side until one returns something other than None, and return that.
-
-    A primitive returns in the same round at all nodes, so all abandon the others in that round.
-    """
-    results: list[T | None] = yield from _interleave(node, runs, race=True)
-    return next(result for result in results if result is not None)
+    return _interleave(node, [as_protocol(protocol, node) for protocol in protocols])
 
 
 class _Thread:
@@ -91,7 +87,7 @@ class _Thread:
         self.account = node._account  # Each is in phases of its own.
 
 
-def _interleave(node: Node, runs: Sequence[Protocol[Any]], race: bool) -> Protocol[list[Any]]:
+def _interleave(node: Node, runs: Sequence[Protocol[Any]]) -> Protocol[list[Any]]:
     begin(node)
     results: list[Any] = [None] * len(runs)
     running = [_Thread(number, run, node) for number, run in enumerate(runs)]
@@ -109,8 +105,6 @@ def _interleave(node: Node, runs: Sequence[Protocol[Any]], race: bool) -> Protoc
             except StopIteration as stop:
                 results[thread.number] = stop.value
                 running.remove(thread)
-                if race and stop.value is not None:
-                    return results
             if outbox:
                 sent.append((thread, outbox))
         if sent:
@@ -121,13 +115,11 @@ def _interleave(node: Node, runs: Sequence[Protocol[Any]], race: bool) -> Protoc
 
 
 def _resume(node: Node, thread: _Thread, inbox: Inbox, outbox: dict[int, Any]) -> None:
-    outer = node._outbox, node._account
-    node._outbox, node._account = outbox, thread.account
+    outer, node._account = node._account, thread.account
     try:
-        thread.request = thread.run.send(inbox)
+        thread.request = resume_into(outbox, node, thread.run, inbox)
     finally:
-        thread.account = node._account
-        node._outbox, node._account = outer
+        thread.account, node._account = node._account, outer
 
 
 def _send_bundles(node: Node, sent: list[tuple[_Thread, dict[int, Any]]]) -> None:
@@ -168,15 +160,8 @@ def _unbundle(inbox: Inbox, count: int) -> list[Inbox]:
 
 
 def _earliest(threads: list[_Thread]) -> Wait | None:
-    """What the node must yield so that no sub-protocol oversleeps."""
-    earliest = FOR_MAIL
-    for thread in threads:
-        if thread.request is not None and type(thread.request) is not Wait:
-            return thread.request  # No valid request: the runtime will say why.
-    for thread in threads:
-        request = thread.request
-        if request is None:
-            return None
-        if request is not FOR_MAIL and (earliest is FOR_MAIL or request.until < earliest.until):
-            earliest = request
-    return earliest
+    requests = [thread.request for thread in threads]
+    for request in requests:
+        if request is not None and type(request) is not Wait:
+            return request  # No valid request: the runtime will say why.
+    return functools.reduce(earlier, requests)

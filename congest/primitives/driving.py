@@ -18,6 +18,22 @@ def still_waits(request: object, now: int) -> bool:
     return request is FOR_MAIL or (type(request) is Wait and now < request.until)
 
 
+def earlier(a: Wait | None, b: Wait | None) -> Wait | None:
+    """Return what to yield for two protocols that yielded these, so that neither oversleeps."""
+    if a is None or b is None:
+        return None
+    return b if a is FOR_MAIL or (b is not FOR_MAIL and b.until < a.until) else a
+
+
+def resume_into(outbox: dict[int, Any], node: Node, run: Protocol[Any], inbox: Any) -> Wait | None:
+    """Resume a protocol, and collect its messages in `outbox` instead of sending them."""
+    outer, node._outbox = node._outbox, outbox
+    try:
+        return run.send(inbox)
+    finally:
+        node._outbox = outer
+
+
 def must_broadcast(node: Node) -> bool:
     """Tell whether the model forbids this node to choose a message's receivers."""
     return node._reach == ()

@@ -36,8 +36,13 @@ def split(value: Any, bandwidth: float) -> list[Any]:
 
 def join(pieces: Sequence[Piece]) -> Any:
     """Return the value that was split into these pieces."""
+    return _decode(tuple(pieces), getattr(pieces[0], "classes", ()))
+
+
+@functools.lru_cache(maxsize=16)  # All nodes decode a broadcast, and the value is immutable.
+def _decode(pieces: tuple[Piece, ...], classes: tuple[type, ...]) -> Any:
     code = "".join([bin(piece.digits)[3:] for piece in pieces])
-    return _Decoder(code, getattr(pieces[0], "classes", ())).value()
+    return _Decoder(code, classes).value()
 
 
 @functools.lru_cache(maxsize=256)

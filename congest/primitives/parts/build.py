@@ -13,10 +13,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from congest.node import Protocol
-from congest.primitives.composition import first_of
 from congest.primitives.lockstep import begin
 from congest.primitives.parts.direct import try_direct_trees
 from congest.primitives.parts.fragments import MESSAGE_WORDS, Fragments, build_fragments
+from congest.primitives.parts.race import race
 from congest.primitives.parts.shortcuts.build import build_shortcuts
 from congest.primitives.parts.shortcuts.trees import Shortcuts
 from congest.primitives.parts.waves import Branch
@@ -155,8 +155,7 @@ def _race(parts: Parts) -> Protocol[Fragments | Shortcuts]:
         bandwidth=_bandwidth_left(tree),
         may_merge=_headroom(tree) >= _WORTH_MERGING,
     )
-    built: Fragments | Shortcuts
-    built = yield from first_of(tree.node, [shortcuts, build_fragments(*_start(parts))])
+    built = yield from race(tree.node, shortcuts, build_fragments(*_start(parts)))
     tree._shortcuts_lost = isinstance(built, Fragments)
     return built
 
@@ -166,5 +165,5 @@ def _headroom(tree: Tree) -> float:
 
 
 def _bandwidth_left(tree: Tree) -> float:
-    """The bits left for the shortcuts in a race, after the fragments' and a tag for each."""
-    return tree.node.bandwidth - MESSAGE_WORDS * tree.word - 2
+    """The bits left for the shortcuts in a race, after those of the fragments."""
+    return tree.node.bandwidth - MESSAGE_WORDS * tree.word

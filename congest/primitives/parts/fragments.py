@@ -12,6 +12,7 @@ After: it knows its `Fragments`. O(√n log n + D) rounds, with high probability
 
 from __future__ import annotations
 
+import functools
 import math
 from collections import defaultdict, deque
 from collections.abc import Sequence
@@ -21,11 +22,8 @@ from typing import Any, NamedTuple
 from congest.node import FOR_MAIL, Protocol
 from congest.primitives.lockstep import has_sent, rest
 from congest.primitives.parts.union_find import UnionFind
-from congest.primitives.parts.waves import Branch, Timing, grow, one_sided
+from congest.primitives.parts.waves import WAVE_TYPES, Branch, Timing, grow, one_sided
 from congest.primitives.tree import Tree
-
-MESSAGE_WORDS = 3
-"""No message of the build has more fields, and none of them is longer than `tree.word`."""
 
 
 class Link(NamedTuple):
@@ -59,6 +57,11 @@ class _Totals(NamedTuple):
     height: int
     slots: int
     links: int
+
+
+MESSAGE_TYPES = frozenset({*WAVE_TYPES, Link, _Centre, _Finished, _Slot, _Totals})
+MESSAGE_WORDS = 3
+"""No message of the build has more fields, and none of them is longer than `tree.word`."""
 
 
 @dataclass(slots=True)
@@ -95,7 +98,7 @@ def build_fragments(
     """Build the fragments. A node whose part has a spanning tree already gives its `branch`."""
     reports: list[Any] = []
     if branch is None and inside:
-        branch = yield from grow(tree, inside, int(chance * tree.size), _timing(tree), reports)
+        branch = yield from grow(tree, inside, int(chance * tree.size), _timing(tree.size), reports)
     elif branch is None and inside is not None:
         branch = Branch(tree.index)
     if branch is not None and branch.has_centre:
@@ -111,10 +114,22 @@ def build_fragments(
     return fragments
 
 
-def _timing(tree: Tree) -> Timing:
-    """The number of nodes that may start a wave doubles every √n / 4 rounds."""
-    root_n = math.isqrt(tree.size)
-    return Timing(lambda rank: 1 + int(root_n / 4 * math.log2(rank + 1)), centres=2 * root_n)
+@functools.lru_cache(maxsize=8)  # It is the same at all nodes.
+def _timing(n: int) -> Timing:
+    """The number of centres that may start a wave doubles every √n / 4 rounds.
+
+    The other waves matter only in small parts, so after the centres the pace is much quicker.
+    """
+    root_n = math.isqrt(n)
+    centres, slow = 2 * root_n, root_n / 4
+    quick = min(slow, 3)
+
+    def delay(rank: int) -> int:
+        doublings = math.log2(rank + 1)
+        among_centres = min(doublings, math.log2(centres))
+        return 1 + int(slow * among_centres + quick * (doublings - among_centres))
+
+    return Timing(delay, centres)
 
 
 def _report(tree: Tree, reports: list[Any], height: int) -> Protocol[tuple[int, list[Any]]]:

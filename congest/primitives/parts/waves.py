@@ -32,6 +32,8 @@ class _Echo(NamedTuple):
 
 _WON = True  # Passed down a tree whose wave might have yielded, once its echo has come home.
 
+WAVE_TYPES = (Wave, _Echo, type(_WON))
+
 
 class Timing(NamedTuple):
     """The rules of one growth, the same at all nodes.
