@@ -71,6 +71,9 @@ def liars(text: str) -> dict[str, Any]:
     entries = [entry.partition("=") for entry in _split(text)]
     if not entries:
         raise ValueError(text)
+    for _, _, how in entries:
+        if how and how not in STRATEGIES and ":" not in how and not how.endswith(".py"):
+            raise InputError(f"--byzantine: {how!a} is not silent, two-faced or FILE.py:function")
     return _by_node("--byzantine", [(label, how or "two-faced") for label, _, how in entries])
 
 

@@ -48,7 +48,7 @@ def test_the_fast_path_leaks_no_objects():
         for seed in range(60):
             random_runs.transcript(seed)
         gc.collect()
-        sys._clear_type_cache()
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         return sys.getallocatedblocks()
 
     blocks = [blocks_after_runs() for _ in range(4)]

@@ -124,6 +124,19 @@ def test_the_table_covers_every_field_and_flag():
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("crash", "3"), ("crash", "3@0"), ("crash", "3@1,3@2"), ("restart", "3@2[1]"),
+        ("byzantine", ""), ("byzantine", "3=sillent"), ("lose", "0-1@2"), ("hold", "0>1@2+0"),
+        ("forge", "0>1@2"), ("forge", "0>1@2=print(1)"), ("loss", "nan"),
+    ],
+)  # fmt: skip
+def test_a_malformed_flag_is_refused(name, text):
+    with pytest.raises(ValueError):
+        FLAGS[name].parse(text)
+
+
 def test_faults_come_back_from_their_flags():
     faults = Faults(
         loss=0.25,

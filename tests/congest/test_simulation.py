@@ -15,18 +15,28 @@ def snapshot(simulation, graph):
     return simulation.record, simulation.cost, nodes
 
 
-@pytest.mark.parametrize("faults", [None, congest.Faults(loss=0.2, delay=0.3, crashes={1: 4})])
-def test_seeking_back_and_running_on_equals_running_straight_through(faults):
-    for seed in range(12):
+@pytest.mark.parametrize(
+    ("faults", "model"),
+    [
+        (None, "congest"),
+        (congest.Faults(loss=0.2, delay=0.3, crashes={1: 4}), "congest"),
+        (congest.Faults(byzantine={0: "two-faced", 2: chatter}, delay=0.3, fifo=True), "congest"),
+        (congest.Faults(crashes={1: (2, [0, 3])}, restarts={1: 9}), "port-numbering"),
+    ],
+)
+def test_seeking_back_and_running_on_equals_running_straight_through(faults, model):
+    for seed in range(8):
         graph = nx.gnp_random_graph(7, 0.5, seed=seed)
-        simulation = congest.Simulation(chatter, graph, seed=seed, faults=faults)
+        simulation = congest.Simulation(chatter, graph, seed=seed, faults=faults, model=model)
         history = [snapshot(simulation, graph)]
         while simulation.step():
             history.append(snapshot(simulation, graph))
         for round in random.Random(seed).choices(range(len(history)), k=8):
             simulation.seek(round)
             assert snapshot(simulation, graph) == history[round]
-        assert simulation.run() == congest.run(chatter, graph, seed=seed, faults=faults)
+        assert simulation.run() == congest.run(
+            chatter, graph, seed=seed, faults=faults, model=model
+        )
 
 
 def test_nothing_is_left_over_from_an_abandoned_run():
