@@ -10,6 +10,7 @@ from roundlab_core.lazy import lazy_exports
 from roundlab_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from roundlab.checking import check, grade
     from roundlab.drawing.figures import draw
     from roundlab.experiment import Experiment
     from roundlab.inputs.families import make_graph
@@ -23,7 +24,9 @@ __all__ = [
     "Experiment",
     "InputError",
     "Report",
+    "check",
     "draw",
+    "grade",
     "load_sweep",
     "make_graph",
     "read_graph",
@@ -39,6 +42,8 @@ _MODULES = {
     "Report": "runner",
     "run": "runner",
     "draw": "drawing.figures",
+    "check": "checking",
+    "grade": "checking",
     "load_sweep": "sweeps",
     "make_graph": "inputs.families",
     "read_graph": "inputs.formats",

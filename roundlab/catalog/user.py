@@ -48,7 +48,6 @@ def user_algorithm(
         experiment.inputs is None or signature.machine == "congest"
     ):
         experiment.require_callable(experiment.params_for(None, 0))  # Else only an input can tell.
-    engine = experiment.options.get("engine", "arrays" if signature.on_arrays else "actors")
     options = _OPTIONS[signature.machine]
     return Algorithm(
         experiment.name,
@@ -56,7 +55,7 @@ def user_algorithm(
         signature.machine,
         partial(_prepare, experiment),
         signature.input,
-        tuple(replace(o, default=engine) if o is ENGINE else o for o in options),
+        tuple(replace(o, default=_engine_of(experiment)) if o is ENGINE else o for o in options),
         experiment.bounds,
         family=experiment.family,
         check=experiment.check,
@@ -76,7 +75,14 @@ def with_flags(
         experiment = experiment.replace(verify=verify)
     if submission is not None:
         experiment = _submitted(experiment, submission)
-    return experiment.replace(**{key: v for key, v in options.items() if v is not None})
+    own = {"engine": _engine_of(experiment), **experiment.options}
+    changes = {key: value for key, value in options.items() if value not in (None, own.get(key))}
+    return experiment.replace(**changes) if changes else experiment
+
+
+def _engine_of(experiment: Experiment) -> str:
+    by_signature = "arrays" if experiment.signature.on_arrays else "actors"
+    return str(experiment.options.get("engine", by_signature))
 
 
 def _submitted(experiment: Experiment, path: str) -> Experiment:

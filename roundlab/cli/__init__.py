@@ -13,7 +13,7 @@ from roundlab_core.version import __version__
 
 __all__ = ["main"]
 
-_COMMANDS = ("run", "step", "sweep", "view", "draw", "info", "list")
+_COMMANDS = ("run", "step", "check", "sweep", "view", "draw", "info", "list")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,5 +1,6 @@
 """Calling the functions in an experiment's fields, so that a mistake names its field."""
 
+import functools
 import inspect
 import traceback
 from collections.abc import Callable, Mapping, Sequence
@@ -16,6 +17,14 @@ def is_async(function: Function) -> bool:
     return inspect.iscoroutinefunction(function) or inspect.isasyncgenfunction(function)
 
 
+def parameters_of(function: Function) -> inspect.Signature:
+    """``inspect.signature``, remembered: a check binds one experiment thousands of times."""
+    return _signature(function) if inspect.isfunction(function) else inspect.signature(function)
+
+
+_signature = functools.lru_cache(maxsize=64)(inspect.signature)
+
+
 def keywords_for(
     field: str, function: Function, leading: Sequence[str], offered: Mapping[str, Any]
 ) -> dict[str, Any]:
@@ -25,7 +34,7 @@ def keywords_for(
     ``seed`` whenever it names it, and any other value only if it has no default of its own.
     """
     try:
-        signature = inspect.signature(function)
+        signature = parameters_of(function)
     except ValueError:  # Some built-in functions have no signature.
         return {}
     keywords = {

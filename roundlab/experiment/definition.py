@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import difflib
+import functools
 import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -136,10 +137,11 @@ class Experiment:
                 setattr(changed, key, value)
             else:
                 changed.options[key] = value
+        vars(changed).pop("signature", None)
         changed._validate()
         return changed
 
-    @property
+    @functools.cached_property
     def signature(self) -> Signature:
         """The machine that the algorithm runs on, and the input that it takes."""
         given = {*self.overrides, *(self.params if isinstance(self.params, Mapping) else ())}

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from roundlab.experiment.calling import Function, is_async
+from roundlab.experiment.calling import Function, is_async, parameters_of
 from roundlab.text import printable
 from roundlab_core.errors import InputError
 
@@ -37,7 +37,7 @@ def signature_of(function: Function, name: str, given: Collection[str] | None = 
     """
     if is_async(function):
         raise InputError(f"{printable(name)} is an `async def`; write a plain `def`, with `yield`")
-    parameters = inspect.signature(function).parameters
+    parameters = parameters_of(function).parameters
     first = next(iter(parameters), None)
     if inspect.isgeneratorfunction(function) or first in ("node", "nodes"):
         return Signature("congest", "graph", on_arrays=first == "nodes")
@@ -73,7 +73,7 @@ def require_callable(
     function: Function, name: str, signature: Signature, keywords: Collection[str]
 ) -> None:
     """Refuse, before the run, a function that cannot take its input and these keywords."""
-    parameters = inspect.signature(function)
+    parameters = parameters_of(function)
     leading = [] if signature.machine == "sequential" else ["the node or machine"]
     try:
         parameters.bind(*leading, **dict.fromkeys([*signature.wanted, *keywords]))
@@ -86,5 +86,5 @@ def require_callable(
 
 def defaults_of(function: Function) -> dict[str, Any]:
     """The default value of each parameter that has one."""
-    parameters = inspect.signature(function).parameters.values()
+    parameters = parameters_of(function).parameters.values()
     return {p.name: p.default for p in parameters if p.default is not p.empty}

@@ -1,0 +1,54 @@
+"""Choosing the small graphs that are fair to an algorithm, from the family that it was given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import networkx as nx
+
+CLASSES = ("connected", "any", "trees", "paths", "rings", "complete", "family")
+
+
+def narrowest_class(members: Sequence[nx.Graph[Any]], *, is_own: bool) -> str:
+    """The narrowest of ``CLASSES`` that holds these members of a family.
+
+    A ring election is not wrong for failing on a star. Nor can graphs be made up for a family
+    that says more than who is joined to whom, as by directions or attributes of the nodes.
+    """
+    if not members:
+        return "connected"
+    if is_own and any(map(_says_more, members)):
+        return "family"
+    members = [graph for graph in members if len(graph) > 3] or members  # K₃ is a ring too.
+    for kind in ("rings", "complete", "paths", "trees"):
+        if all(belongs(graph, kind) for graph in members):
+            return kind
+    return "connected"
+
+
+def _says_more(graph: nx.Graph[Any]) -> bool:
+    on_edges = any(data.keys() - {"weight"} for *_, data in graph.edges(data=True))
+    on_nodes = any(data for _, data in graph.nodes(data=True))
+    return graph.is_directed() or on_nodes or on_edges or bool(graph.graph.keys() - {"name"})
+
+
+def _is_ring(graph: nx.Graph[Any]) -> bool:
+    return all(degree == 2 for _, degree in graph.degree) and nx.is_connected(graph)
+
+
+def belongs(graph: nx.Graph[Any], kind: str) -> bool:
+    """Whether a graph is in one of ``CLASSES``. None is in "family", which has its own members."""
+    tests: dict[str, Callable[[Any], bool]] = {
+        "any": lambda graph: True,
+        "connected": nx.is_connected,
+        "trees": nx.is_tree,
+        "paths": lambda graph: nx.is_tree(graph) and all(d <= 2 for _, d in graph.degree),
+        "rings": _is_ring,
+        "complete": _is_complete,
+    }
+    return kind in tests and tests[kind](graph)
+
+
+def _is_complete(graph: nx.Graph[Any]) -> bool:
+    return 2 * len(graph.edges) == len(graph) * (len(graph) - 1)

@@ -1,0 +1,61 @@
+"""The rows of ``roundlab check`` as text and as a CSV file."""
+
+import csv
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from roundlab.checking.grading import Row, failure_text
+from roundlab.output import csv_cell, replacing
+from roundlab.text import counted, printable, shortened, table
+
+_COLUMNS = ("file", "status", "input", "error", "command")
+_COST_COLUMNS = ("verdict", "bound", "value", "n")
+
+
+def one_as_text(row: Row) -> str:
+    """The check of one algorithm."""
+    if row["status"] != "ok":
+        return failure_text(row)
+    lines = [f"{row['file']}: ok", *(f"  {line}" for line in row["coverage"].split("\n"))]
+    lines += [f"  {name} against {c['bound']}: {_cost(c)}" for name, c in row["costs"].items()]
+    return "\n".join(map(printable, lines))
+
+
+def many_as_text(rows: Sequence[Row]) -> str:
+    """A line for each file, then why each that failed did so."""
+    bounds = _bounds(rows)
+    heading = ["file", "status", "fails on", *(f"{k} ({bound})" for k, bound in bounds.items())]
+    lines = [
+        [row["file"], row["status"], shortened(row["input"] or "", 30)]
+        + [_cost(row["costs"][name]) if name in row["costs"] else "" for name in bounds]
+        for row in rows
+    ]
+    failures = [failure_text(row) for row in rows if row["status"] != "ok"]
+    tally = ", ".join(f"{n} {status}" for status, n in Counter(r["status"] for r in rows).items())
+    total = f"{counted(len(rows), 'file')}: {tally}"
+    return "\n\n".join([table([heading, *lines]), *failures, total])
+
+
+def write_csv(rows: Sequence[Row], path: str) -> None:
+    """Write the whole file or none. No cell is one that a spreadsheet would run."""
+    costs = [(name, column) for name in _bounds(rows) for column in _COST_COLUMNS]
+    with (
+        replacing(path) as draft,
+        open(draft, "w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        writer = csv.writer(file)
+        writer.writerow([*_COLUMNS, *(csv_cell(f"{name}_{column}") for name, column in costs)])
+        for row in rows:
+            cells = [row[column] for column in _COLUMNS]
+            cells += [row["costs"].get(name, {}).get(column) for name, column in costs]
+            writer.writerow(map(csv_cell, cells))
+
+
+def _bounds(rows: Sequence[Row]) -> dict[str, str]:
+    return {name: cost["bound"] for row in rows for name, cost in row["costs"].items()}
+
+
+def _cost(cost: dict[str, Any]) -> str:
+    at_largest = "" if cost["value"] is None else f", {cost['value']:,g} at n = {cost['n']:,}"
+    return f"{cost['verdict']}{at_largest}"
