@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from roundlab.sweeps.summary import number, rounded
+from roundlab.sweeps.reporting.summary import number, rounded
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 

@@ -42,7 +42,12 @@ SHOWN_IN_THE_DOCS = {
     "roundlab.runner": ["run_job"],
 }
 # Only the runtimes make these, from private parts. Their attributes are public, not their making.
-HANDED_OUT = ("NodeState", "Parts", "SharedArray", "Tree", "Turn")
+HANDED_OUT = {
+    "congest": ("NodeState", "Turn"),
+    "congest.arrays": ("Inbox", "Nodes", "Result", "Values", "Variable"),
+    "congest.primitives": ("Parts", "Tree"),
+    "pram": ("SharedArray",),
+}
 
 
 def parameters(value):
@@ -79,7 +84,8 @@ def names():
     for module, keys in exported.items():
         for key in keys:
             value = getattr(import_module(module), key)
-            surface[f"{module}:{key}"] = None if key in HANDED_OUT else parameters(value)
+            is_handed_out = key in HANDED_OUT.get(module, ())
+            surface[f"{module}:{key}"] = None if is_handed_out else parameters(value)
             for member in members(value) if inspect.isclass(value) else ():
                 surface[f"{module}:{key}.{member}"] = parameters(getattr(value, member, None))
     return surface

@@ -13,13 +13,14 @@ import os
 import re
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r'^ *```(\w*)(?: title="([^"]+)")?\n(.*?)^ *```$', re.MULTILINE | re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -27,6 +28,7 @@ def run_page(page):
     text, namespace = page.read_text(encoding="utf-8"), globals_of_a_script()
     for block in BLOCK.finditer(text):
         language, title, body = block.groups()
+        body = textwrap.dedent(body) if block[0].startswith(" ") else body  # Inside a list
         line = text.count("\n", 0, block.start(3))
         if title:
             Path(title).write_text(body, encoding="utf-8")
@@ -57,6 +59,10 @@ def run_console(body):
         assert doctest.OutputChecker().check_output(expected, shown, FLAGS), f"$ {command}\n{shown}"
 
 
+def has_examples(page):
+    return BLOCK.search(page.read_text(encoding="utf-8"))
+
+
 def outcome(page, folder):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST")}
@@ -71,7 +77,8 @@ def outcome(page, folder):
     )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_work_as_printed(page, tmp_path):
     ended = outcome(page, tmp_path)
     assert ended.returncode == 0, ended.stdout + ended.stderr
@@ -98,3 +105,10 @@ def test_links_lead_somewhere(page):
         target = page.parent / file if file else page
         assert target.exists(), file
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_the_manual_names_every_algorithm():
+    from roundlab.catalog import ALGORITHMS
+
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES if "docs" in page.parts)
+    assert [name for name in ALGORITHMS if not re.search(f"(`|run ){name}[` ]", manual)] == []

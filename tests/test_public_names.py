@@ -1,5 +1,6 @@
 import ast
 import inspect
+import re
 import subprocess
 import sys
 from importlib import import_module
@@ -7,30 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.released_surface import PUBLIC_MODULES
+
 ROOT = Path(__file__).resolve().parents[1]
-RUNTIME_MODULES = (
-    "congest",
-    "congest.arrays",
-    "congest.primitives",
-    "congest.testing",
-    "congest.testing.checkers",
-    "congest.testing.strategies",
-    "pram",
-    "pram.primitives",
-    "pram.testing",
-)
-PUBLIC_MODULES = (
-    *RUNTIME_MODULES,
-    "algorithms",
-    "algorithms.classic",
-    "algorithms.classic.arrays",
-    "algorithms.degree_spt",
-    "algorithms.dynamic_mst",
-    "algorithms.hinge",
-    "algorithms.partition",
-    "algorithms.separator",
-    "roundlab",
-)
+RUNTIME_MODULES = [name for name in PUBLIC_MODULES if name.startswith(("congest", "pram"))]
 
 
 def is_public(name):
@@ -76,6 +57,23 @@ def test_every_public_name_has_a_docstring(name):
     kinds = (inspect.isclass, inspect.isfunction, lambda value: isinstance(value, property))
     described = {key: v for key, v in found.items() if any(kind(v) for kind in kinds)}
     assert [key for key, value in described.items() if not inspect.getdoc(value)] == []
+
+
+@pytest.mark.parametrize("name", PUBLIC_MODULES)
+def test_every_public_function_explains_its_parameters(name):
+    module = import_module(name)
+    functions = [f for key in module.__all__ if inspect.isfunction(f := getattr(module, key))]
+    unexplained = [
+        f.__name__
+        for f in functions
+        if inspect.signature(f).parameters and "Parameters\n----------" not in inspect.getdoc(f)
+    ]
+    assert unexplained == []
+
+
+def test_the_reference_has_every_public_module():
+    pages = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs/api").glob("*.md"))
+    assert set(re.findall(r"^::: (\S+)", pages, re.MULTILINE)) == set(PUBLIC_MODULES)
 
 
 def test_importing_congest_loads_no_heavy_library():
