@@ -1,13 +1,13 @@
 """Copy this file, put your protocol in the place of ``count_nodes``, and run ``pytest``.
 
-It needs roundlab's ``testing`` extra. The manual is docs/testing.md.
+The manual is docs/testing.md.
 """
 
 import networkx as nx
 import pytest
 
 import congest
-from congest.testing import Counterexample, Harness, assert_local, check
+from congest.testing import Counterexample, Harness, assert_local, check, explore
 
 
 def count_nodes(node):
@@ -50,6 +50,10 @@ def test_no_node_ever_counts_too_many():
 
 def test_late_messages_do_no_harm():
     check(count_nodes, verify, faults=congest.Faults(delay=0.3), max_nodes=17, examples=10)
+
+
+def test_no_two_late_messages_can_do_harm():
+    explore(count_nodes, nx.complete_graph(4), verify, delays=2)
 
 
 def test_a_lost_message_does():

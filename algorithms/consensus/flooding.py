@@ -42,7 +42,7 @@ def flood_set(node: Node, f: int) -> Protocol[Any]:
     for round in range(1, f + 2):
         node.show(role=f"holds {least}", caption=f"Round {round} of {f + 1}: all send their least")
         tell_all(node, least)
-        inbox = yield
+        inbox = yield None
         least = min([least, *inbox.values()])
     node.show(role=f"decides {least}", caption="All decide")
     return least

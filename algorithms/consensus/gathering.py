@@ -70,7 +70,7 @@ def _relay(
     for start in range(0, len(own), width):
         part = slice(start, start + width)
         tell_all(node, tuple(own[part]))
-        heard |= _read((yield), node.peers, chains, part)
+        heard |= _read((yield None), node.peers, chains, part)
     return heard
 
 

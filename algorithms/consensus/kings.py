@@ -43,12 +43,13 @@ def phase_king(node: Node, f: int) -> Protocol[int]:
         node.show(role=f"prefers {preference}", label="king" if node.id == king else None)
         node.show(section=f"phase {phase}", caption="All vote")
         tell_all(node, preference)
-        preference, is_overwhelming = _count_votes(node, preference, (yield), f)
+        inbox = yield None
+        preference, is_overwhelming = _count_votes(node, preference, inbox, f)
 
         node.show(caption=f"The king, node {king}, announces its majority")
         if node.id == king:
             tell_all(node, preference)
-        inbox = yield
+        inbox = yield None
         if node.id != king and not is_overwhelming:
             preference = as_bit(inbox.get(king))
     node.show(role=f"decides {preference}", label=None, caption="All decide")

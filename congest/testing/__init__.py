@@ -14,7 +14,8 @@ from roundlab_core.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from congest.testing import strategies
-    from congest.testing.checking import Coverage, check
+    from congest.testing.checking import check
+    from congest.testing.coverage import Coverage
     from congest.testing.exploring.search import Exploration, explore
     from congest.testing.failures import Counterexample, IncompleteSearch
     from congest.testing.harness import Harness
@@ -43,7 +44,7 @@ _import_on_use = lazy_exports(
     __name__,
     {
         "Counterexample": "failures",
-        "Coverage": "checking",
+        "Coverage": "coverage",
         "Exploration": "exploring.search",
         "FailureRate": "sampling",
         "Harness": "harness",

@@ -117,9 +117,10 @@ def random_graph(family: str, n: int, rng: random.Random) -> nx.Graph[Any]:
     """Draw a member of a family: deep or flat, and with few edges or nearly all."""
     import networkx as nx
 
-    if family in ("rings", "complete"):
-        return nx.cycle_graph(n) if family == "rings" else nx.complete_graph(n)
     graph: nx.Graph[int] = nx.empty_graph(n)
+    if family in ("rings", "complete"):
+        graph = nx.cycle_graph(n) if family == "rings" else nx.complete_graph(n)
+        return graph
     if family != "any":
         reach = rng.choice([n, 2])  # Parents drawn from all earlier nodes make flat trees.
         graph.add_edges_from((v, v - rng.randint(1, min(v, reach))) for v in range(1, n))

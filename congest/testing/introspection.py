@@ -46,9 +46,13 @@ class Layout(NamedTuple):
         return values
 
 
-@lru_cache(maxsize=1024)
 def layout_of(kind: type) -> Layout:
     """Find where the instances of a class keep their state."""
+    return _layout_of(kind)
+
+
+@lru_cache(maxsize=1024)
+def _layout_of(kind: type) -> Layout:
     native = next(base for base in kind.__mro__ if _is_native(base))
     slots = [
         member

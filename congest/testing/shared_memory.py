@@ -46,7 +46,7 @@ _BY_COMPUTED_NAME = {"getattr", "setattr", "vars", "globals", "__dict__", "attrg
 _BEYOND_ANALYSIS = {"exec", "eval", "__import__", "import_module", "_getframe", "currentframe"}
 
 _CACHE = type(functools.cache(len))
-_WRAPPERS = (  # They cannot change, but what they hold may.
+_WRAPPERS: tuple[type, ...] = (  # They cannot change, but what they hold may.
     tuple, frozenset, slice, staticmethod, classmethod, property, functools.partial,
     types.MethodType, types.MethodWrapperType, types.MappingProxyType,
     type({}.keys()), type({}.values()), type({}.items()),
@@ -357,7 +357,7 @@ def _is_bookkeeping(owner: object, name: str) -> bool:
 
 def _is_constant(native: type) -> bool:
     """Whether the objects of a class written in C cannot change, like ranges and Decimals."""
-    hashed_by_value = native.__hash__ not in (None, object.__hash__)
+    hashed_by_value = vars(native).get("__hash__") is not None and native is not object
     refers_elsewhere = native in (contextvars.ContextVar, weakref.ref, memoryview)
     return (hashed_by_value and not refers_elsewhere) or native.__name__ in _CONSTANT_TYPES
 

@@ -14,9 +14,7 @@ try:
     from hypothesis import strategies as st
     from hypothesis.errors import InvalidArgument
 except ImportError as error:
-    raise ImportError(
-        "drawing graphs needs Hypothesis: install roundlab[testing], or call check with examples=0"
-    ) from error
+    raise ImportError("the strategies need Hypothesis: install roundlab[testing]") from error
 
 from congest.testing.graphs import numbered
 
@@ -36,19 +34,49 @@ Corners: TypeAlias = tuple[list[int], list[int], list[int], list[int]]
 
 @st.composite
 def trees(draw: st.DrawFn, *, min_nodes: int = 1, max_nodes: int = 20) -> Graph:
-    """Trees of every shape and numbering."""
+    """Trees of every shape and numbering.
+
+    Parameters
+    ----------
+    min_nodes, max_nodes
+        The sizes.
+
+    Returns
+    -------
+    SearchStrategy
+    """
     return _shuffled(draw, _tree(draw, _size(draw, min_nodes, max_nodes, least=1)))
 
 
 @st.composite
 def rings(draw: st.DrawFn, *, min_nodes: int = 3, max_nodes: int = 20) -> Graph:
-    """Cycles, with the nodes in any order round them."""
+    """Cycles, with the nodes in any order round them.
+
+    Parameters
+    ----------
+    min_nodes, max_nodes
+        The sizes.
+
+    Returns
+    -------
+    SearchStrategy
+    """
     return _shuffled(draw, nx.cycle_graph(_size(draw, min_nodes, max_nodes, least=3)))
 
 
 @st.composite
 def connected_graphs(draw: st.DrawFn, *, min_nodes: int = 1, max_nodes: int = 20) -> Graph:
-    """Connected graphs, from trees to cliques."""
+    """Connected graphs, from trees to cliques.
+
+    Parameters
+    ----------
+    min_nodes, max_nodes
+        The sizes.
+
+    Returns
+    -------
+    SearchStrategy
+    """
     graph = _tree(draw, _size(draw, min_nodes, max_nodes, least=1))
     _add_some(draw, graph, list(combinations(graph, 2)))
     return _shuffled(draw, graph)
@@ -56,7 +84,17 @@ def connected_graphs(draw: st.DrawFn, *, min_nodes: int = 1, max_nodes: int = 20
 
 @st.composite
 def graphs(draw: st.DrawFn, *, min_nodes: int = 1, max_nodes: int = 20) -> Graph:
-    """Graphs that may have several components and isolated nodes."""
+    """Graphs that may have several components and isolated nodes.
+
+    Parameters
+    ----------
+    min_nodes, max_nodes
+        The sizes.
+
+    Returns
+    -------
+    SearchStrategy
+    """
     graph: Graph = nx.empty_graph(_size(draw, min_nodes, max_nodes, least=0))
     _add_some(draw, graph, list(combinations(graph, 2)))
     return graph
@@ -70,9 +108,22 @@ def weighted_graphs(
     weights: st.SearchStrategy[Any] | None = None,
     distinct: bool = False,
 ) -> nx.Graph[Any]:
-    """``graphs`` (connected ones by default) with a ``weight`` from ``weights`` on each edge.
+    """Graphs with a `weight` on each edge.
 
-    The default weights are 1 to 9, so that ties are common, or 1 to 2m + 1 if ``distinct``.
+    The default weights are 1 to 9, so that ties are common, or 1 to 2m + 1 if `distinct`.
+
+    Parameters
+    ----------
+    graphs
+        The strategy for the graphs. By default `connected_graphs()`.
+    weights
+        The strategy for one weight.
+    distinct
+        Whether all weights of a graph differ.
+
+    Returns
+    -------
+    SearchStrategy
     """
     graph = draw(connected_graphs() if graphs is None else graphs).copy()
     m = graph.number_of_edges()
@@ -88,10 +139,21 @@ def weighted_graphs(
 def planted_separators(
     draw: st.DrawFn, *, max_size: int = 3, min_side: int = 1, max_side: int = 10
 ) -> Graph:
-    """Connected graphs whose node attribute ``side`` is a separator: "A", "B" or "Z".
+    """Connected graphs whose node attribute `side` is a separator: "A", "B" or "Z".
 
-    Z has 1 to ``max_size`` nodes, each with a neighbour on both sides. A and B are connected,
+    Z has 1 to `max_size` nodes, each with a neighbour on both sides. A and B are connected,
     and neither has over twice the other's nodes. The graph may have smaller separators too.
+
+    Parameters
+    ----------
+    max_size
+        The most nodes in Z.
+    min_side, max_side
+        The sizes of A and B.
+
+    Returns
+    -------
+    SearchStrategy
     """
     size = _size(draw, 1, max_size, least=1)
     a = _size(draw, min_side, max_side, least=1)
@@ -108,10 +170,19 @@ def planted_separators(
 
 @st.composite
 def trapezoid_diagrams(draw: st.DrawFn, *, min_size: int = 1, max_size: int = 20) -> Corners:
-    """The corner lists ``(a, b, c, d)`` of n trapezoids, numbered by increasing b.
+    """The corner lists `(a, b, c, d)` of n trapezoids, numbered by increasing b.
 
     a < b on the top channel and c < d on the bottom one, and each channel uses 1…2n once. Both
     dense diagrams and sparse ones, which have long paths and several components, are drawn.
+
+    Parameters
+    ----------
+    min_size, max_size
+        The number of trapezoids.
+
+    Returns
+    -------
+    SearchStrategy
     """
     n = _size(draw, min_size, max_size, least=0)
     reach = draw(st.sampled_from([2, 4, 8, 4 * n]))

@@ -48,9 +48,11 @@ class RunSearch:
                 problem.count_state()
                 execution = Execution(inputs, schedule)
                 outcome, records = self._run(execution)
-                if not isinstance(outcome, Defect) and self._has_idle_crash(schedule, outcome):
+                if isinstance(outcome, Defect):
+                    return problem.failing(execution, outcome)
+                if self._has_idle_crash(schedule, outcome):
                     continue
-                if isinstance(outcome, Defect) or _faults(schedule) == problem.most_faults:
+                if _faults(schedule) == problem.most_faults:  # Else it was verified before.
                     problem.endings += 1
                     if failing := problem.failing(execution, outcome):
                         return failing

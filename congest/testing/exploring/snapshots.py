@@ -63,7 +63,7 @@ class _Writer:
     def __init__(
         self, memory: SharedMemory, describe: Callable[[object], Hashable], keep_dead: bool
     ) -> None:
-        self.tokens: list[Hashable] = []
+        self.tokens: list[object] = []
         self._memory = memory
         self._describe = describe
         self._keep_dead = keep_dead
@@ -200,8 +200,7 @@ def _cell_parts(cell: types.CellType) -> list[Any]:
 
 def _iterator_parts(iterator: Any) -> list[Any]:
     """What pickling would keep: the sequence or the inner iterators, and the position."""
-    _, *state = iterator.__reduce__()
-    return state
+    return list(iterator.__reduce__()[1:])
 
 
 def _table_iterator_parts(iterator: Any) -> list[Any]:
@@ -228,12 +227,12 @@ def _numpy_parts(value: Any) -> list[Any]:
 _EXACT = frozenset({int, bool, str, bytes, type(None)})
 _BY_REPR = frozenset({float, complex, range})  # By `==`, 0.0 is -0.0 and no NaN is itself.
 
-_ITERATORS = (
+_ITERATORS: tuple[object, ...] = (
     iter([]), iter(()), iter(""), iter("é"), iter(b""), iter(range(0)), iter(range(2**64)),
     reversed([]), reversed(()), enumerate(()), zip(), map(len, ()), filter(None, ()),
 )  # fmt: skip
-_TABLE_ITERATORS = (iter({}), iter({}.values()), iter({}.items()), iter(set()))
-_VIEWS = ({}.keys(), {}.values(), {}.items())
+_TABLE_ITERATORS: tuple[object, ...] = (iter({}), iter({}.values()), iter({}.items()), iter(set()))
+_VIEWS: tuple[object, ...] = ({}.keys(), {}.values(), {}.items())
 
 _PARTS: dict[type, Callable[[Any], list[Any]]] = {
     object: lambda value: [],

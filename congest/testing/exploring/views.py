@@ -63,7 +63,7 @@ class _Cost(_Partial):
         return getattr(self._traffic, attribute)
 
 
-class _Result(_Partial, Result):  # type: ignore[misc]
+class _Result(_Partial, Result):
     _name = "result"
 
     def __init__(self, **known: Any) -> None:

@@ -263,7 +263,7 @@ def test_a_hang_is_a_failure_that_names_the_node_the_round_and_the_line(invarian
     assert caught.value.kind == "timeout"
     assert "round 2, with node 1 at" in caught.value.reason
     assert "in hangs_with_two_neighbors" in caught.value.reason
-    with pytest.raises(Counterexample, match="timed out after 0.3 s"):
+    with pytest.raises(Counterexample, match=r"timed out after 0\.3 s"):
         exec(caught.value.line, dict(globals()))
 
 

@@ -54,6 +54,11 @@ def on_the_stack(node, table):
     return (yield from exchange(node, table)), (yield from exchange(node, table)), (yield) and 1
 
 
+def on_the_stack_from_a_dead_variable(node, table):
+    heard = yield from exchange(node, table)
+    return heard + len((yield))
+
+
 def in_a_closure(node, table):
     def counter():
         total = 0
@@ -242,6 +247,7 @@ MERGED = {
         in_a_loops_iterator, on_the_stack, in_a_closure, in_a_sub_generator, in_the_rng,
         in_a_weight, in_a_type, in_an_alias, in_a_dicts_order, in_a_sets_table, for_a_handler,
         for_locals, in_being_unbound, for_a_comprehension, in_an_alarm,
+        on_the_stack_from_a_dead_variable,
     )
 }  # fmt: skip
 MERGED |= {

@@ -33,7 +33,7 @@ def test_a_true_claim_passes_with_the_rate_and_its_exact_interval():
 
 def test_one_hard_graph_does_not_hide_among_easy_ones():
     params = lambda graph: {"p": 0.8 if graph.size() == 6 else 0}  # noqa: E731
-    with pytest.raises(Counterexample, match="false alarm is at most 0.001") as caught:
+    with pytest.raises(Counterexample, match=r"false alarm is at most 0\.001") as caught:
         check(unlucky, all_lucky, params=params, fails_at_most=0.3, max_nodes=4)
     assert caught.value.graph.size() == 6
     with pytest.raises(AssertionError):
