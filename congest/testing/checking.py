@@ -5,22 +5,17 @@ from __future__ import annotations
 import random
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from congest.testing.cases import ID_ORDERS, Setup, Variations
 from congest.testing.coverage import Coverage
 from congest.testing.exploring.search import MAX_STATES
 from congest.testing.failures import report
-from congest.testing.graph_search import GraphSearch, is_family
-from congest.testing.graphs import (
-    FAMILIES,
-)
+from congest.testing.graph_search import GraphSearch, is_family, is_strategy
+from congest.testing.graphs import FAMILIES
 from congest.testing.sampling import Sampler
 from congest.testing.source_writer import SourceWriter
 from congest.testing.trial import Invariant, Trial, Verify, listed
-
-if TYPE_CHECKING:
-    pass
 
 PerGraph: TypeAlias = float | Callable[..., float] | None
 
@@ -149,7 +144,7 @@ def check(
     __tracebackhide__ = True
     budgets = {name: options.pop(name) for name in _BUDGETS if name in options}
     budgets = {name: given for name, given in budgets.items() if given is not None}
-    exploring = any(not isinstance(given, int) or given for given in budgets.values())
+    exploring = any(not isinstance(given, int) or given != 0 for given in budgets.values())
     if isinstance(ids, Mapping) or callable(ids):
         ids, options = ("ordered",), {**options, "ids": ids}
     setup = Setup(protocol, options, "check")
@@ -161,9 +156,8 @@ def check(
 
     effort = _EXPLORING if exploring else _RUNNING if fails_at_most is None else _SAMPLING
     exhaustive = effort.exhaustive if exhaustive is None else exhaustive
-    examples = (
-        (effort.examples or 20 * hasattr(graphs, "example")) if examples is None else examples
-    )
+    if examples is None:  # A strategy has no other graphs than its examples.
+        examples = max(effort.examples, 20) if is_strategy(graphs) else effort.examples
     seeds = effort.seeds if seeds is None else seeds
     if max_nodes is None:
         generated = isinstance(graphs, str) or is_family(graphs)
@@ -185,11 +179,11 @@ def check(
         trial,
         setup,
         Variations(ids, seeds if fails_at_most is None else 1, weights, weight, rng),
-        graphs if isinstance(graphs, str) else None,
-        where,
-        range(max(1, min_nodes), max_nodes + 1),
-        budgets if exploring else None,
-        max_states,
+        family=graphs if isinstance(graphs, str) else None,
+        where=where,
+        sizes=range(max(1, min_nodes), max_nodes + 1),
+        budgets=budgets if exploring else None,
+        max_states=max_states,
     )
 
     sampler = None
@@ -197,12 +191,10 @@ def check(
         assert isinstance(seeds, int)
         sampler = Sampler(search.attempt, fails_at_most, false_alarm, seeds, random.Random(seed))
         found = sampler.among(search.cases(graphs, exhaustive, examples))
-    elif hasattr(graphs, "example"):
+    elif is_strategy(graphs):
         found = search.drawn(graphs, examples, seed)
     else:
-        found = next(
-            filter(None, map(search.attempt, search.cases(graphs, exhaustive, examples))), None
-        )
+        found = search.among(search.cases(graphs, exhaustive, examples))
     if found is None:
         return search.coverage(sampler.rate if sampler else None)
     # Without a named family or `where`, a smaller graph might not be a fair input.

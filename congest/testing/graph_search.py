@@ -56,11 +56,15 @@ class GraphSearch:
             cases = itertools.chain(self._varied(known), self._random_cases(self.family, examples))
         elif is_family(graphs):
             cases = self._members(graphs)
-        elif hasattr(graphs, "example"):
+        elif is_strategy(graphs):
             cases = self._varied(_examples_of(graphs, examples, self.variations.rng))
         else:
             cases = self._varied([graphs] if hasattr(graphs, "adjacency") else graphs)
         return (case for case in cases if self._allows(case.graph))
+
+    def among(self, cases: Iterable[Case]) -> Finding | None:
+        """Find the first case that fails."""
+        return next(filter(None, map(self.attempt, cases)), None)
 
     def attempt(self, case: Case) -> Finding | None:
         """Run or explore one case, and say what went wrong in it."""
@@ -188,7 +192,12 @@ class GraphSearch:
 
 def is_family(graphs: object) -> bool:
     """Whether `graphs` is a function `family(n, seed)`."""
-    return callable(graphs) and not hasattr(graphs, "example")
+    return callable(graphs) and not is_strategy(graphs)
+
+
+def is_strategy(graphs: object) -> bool:
+    """Whether `graphs` is a Hypothesis strategy, found out without importing Hypothesis."""
+    return hasattr(graphs, "example")
 
 
 def _distinct(cases: Iterable[Case]) -> Iterable[Case]:
@@ -218,6 +227,11 @@ def _find(strategy: Any, fails: Callable[[Any], bool], examples: int, rng: rando
 
 def _examples_of(strategy: Any, examples: int, rng: random.Random) -> list[Any]:
     drawn: list[Any] = []
+
+    def keep(graph: Any) -> bool:
+        drawn.append(graph)
+        return False
+
     if examples:
-        _find(strategy, lambda graph: bool(drawn.append(graph)), examples, rng)  # type: ignore[func-returns-value]
+        _find(strategy, keep, examples, rng)
     return drawn

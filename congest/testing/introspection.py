@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Iterator
 from functools import lru_cache
@@ -10,6 +11,7 @@ from types import (
     CodeType,
     MemberDescriptorType,
     MethodDescriptorType,
+    ModuleType,
     WrapperDescriptorType,
 )
 from typing import Any, NamedTuple
@@ -86,22 +88,35 @@ def attributes_of(instance: object) -> dict[str, Any] | None:
     return attributes if isinstance(attributes, dict) else None
 
 
-def is_library(module: object) -> bool:
-    """Whether the module of this name is trusted to keep nothing from one call for the next.
+def is_library(module: object, file: str | None) -> bool:
+    """Whether the code of a module is trusted to keep nothing from one call for the next.
 
-    The primitives are not: they run inside a node, like the user's own code.
+    The primitives are not: they run inside a node, like the user's own code. The file must be the
+    library's too, since a user's may be called `token.py` or `queue.py`.
     """
     if not isinstance(module, str) or module.startswith("congest.primitives"):
         return False
-    return module.partition(".")[0] in _LIBRARIES
+    package = module.partition(".")[0]
+    if package not in _LIBRARIES:
+        return False
+    if file is None or file.startswith("<frozen ") or file.endswith((".so", ".pyd")):
+        return True
+    home = os if package in sys.stdlib_module_names else sys.modules.get(package)
+    folder = os.path.dirname(getattr(home, "__file__", None) or "")
+    return bool(folder) and file.startswith(folder + os.sep)
+
+
+def is_library_module(module: ModuleType) -> bool:
+    """Whether a module is trusted, in the sense of `is_library`."""
+    return is_library(module.__name__, vars(module).get("__file__"))
 
 
 def is_library_class(kind: type) -> bool:
     """Whether a class is a library's own, and not one that it made for the user."""
-    if not is_library(kind.__module__):
-        return False
+    if layout_of(kind).native is kind:
+        return is_library(kind.__module__, None)
     home = sys.modules.get(kind.__module__)
-    return layout_of(kind).native is kind or getattr(home, kind.__name__, None) is kind
+    return home is not None and is_library_module(home) and vars(home).get(kind.__name__) is kind
 
 
 def nested_code(code: CodeType) -> Iterator[CodeType]:

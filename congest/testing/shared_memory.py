@@ -35,6 +35,7 @@ from congest.testing.introspection import (
     attributes_of,
     is_library,
     is_library_class,
+    is_library_module,
     layout_of,
     nested_code,
 )
@@ -174,7 +175,7 @@ class SharedMemory:
         elif module.__name__ in ("numpy", "numpy.random"):
             legacy = importlib.import_module("numpy.random")
             self._watch_generator("numpy.random", legacy.get_state, legacy.set_state)
-        elif module.__name__ == "congest" or not is_library(module.__name__):
+        elif module.__name__ == "congest" or not is_library_module(module):
             self._modules.append(module)  # Through `congest`, code can name the primitives.
 
     def _visit_class(self, kind: type) -> None:
@@ -193,7 +194,7 @@ class SharedMemory:
         self._pending += zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
         self._reach(f"a default of {name}", [function.__defaults__, function.__kwdefaults__])
         self._reach(f"an attribute of {name}", [vars(function)])
-        if is_library(namespace.get("__name__")):
+        if is_library(namespace.get("__name__"), function.__code__.co_filename):
             return
         used = _names_in(function.__code__)
         self.names |= used.all

@@ -273,6 +273,14 @@ def test_a_write_to_shared_memory_under_a_fault_is_followed_and_undone(protocol)
     cached_board.cache_clear()
 
 
+def test_a_users_file_is_not_trusted_for_having_the_name_of_a_library(tmp_path):
+    path = tmp_path / "token.py"
+    path.write_text("seen = []\ndef protocol(node):\n    seen.append(0)\n")
+    namespace = {"__name__": "token"}
+    exec(compile(path.read_text(), path, "exec"), namespace)
+    assert "writes to `seen`" in explore(namespace["protocol"], K3).remark
+
+
 @pytest.mark.parametrize("draw", [random.random, time.perf_counter_ns])
 def test_coins_that_the_seed_does_not_fix_are_no_pass(draw):
     with pytest.raises(IncompleteSearch, match=r"node\.rng"):
