@@ -55,17 +55,27 @@ def guess_delimiter(sample: list[str]) -> Guess:
     merits = {sign: _merit(sign, lines, body) for sign in signs}
     best = max(signs, key=merits.__getitem__)
     rivals = [sign for sign in signs if sign != best and merits[sign] == merits[best]]
-    if not merits[best].nodes_recur and _may_be_spaced(body, signs):
-        # Names have spaces far more often than signs, so spaces must do better to win.
-        spaced = _merit(SPACE, lines, body)
-        is_even = len({len(line.split()) for line in lines}) == 1
-        if spaced.nodes_recur or (
-            is_even and spaced.lines > merits[best].lines and not merits[best].gives_edges
-        ):
+    if merits[best].nodes_recur:
+        return Guess(best)
+    if _may_be_spaced(body, signs):
+        is_in_both_names = all(best in word for line in body for word in line.split()[:2])
+        if _spaces_do_better(lines, body, merits[best], is_in_both_names):
             return Guess(SPACE)
-        if best != "," or all("," in word for line in body for word in line.split()[:2]):
+        if best != "," or is_in_both_names:
             rivals.append(SPACE)
-    return Guess(best, rivals[0] if rivals and not merits[best].nodes_recur else None)
+    return Guess(best, rivals[0] if rivals else None)
+
+
+def _spaces_do_better(
+    lines: list[str], body: list[str], other: _Merit, is_in_both_names: bool
+) -> bool:
+    """Names have spaces far more often than signs, so spaces never win a tie."""
+    spaced = _merit(SPACE, lines, body)
+    if spaced.nodes_recur or other.gives_edges:
+        return spaced.nodes_recur
+    widths = {len(line.split()) for line in lines}
+    has_spaced_header = len(widths) == 1 and spaced.lines > other.lines
+    return has_spaced_header or (widths == {3} and is_in_both_names)
 
 
 def row_terminator(sample: list[str]) -> str | None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterator
 from copy import copy
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 
 from roundlab.inputs.files.delimiters import (
@@ -35,6 +35,7 @@ _SECOND_IS_TAG = re.compile(r"\s*[^\s,;|]+[\s,;|]+#[^\W\d]")
 _OTHER_QUOTES = re.compile(r"['‘“„](.*)['’”“]")
 
 
+@lru_cache(maxsize=4096)  # The search for a header asks about the same cells again and again.
 def heading_key(cell: str) -> str:
     """A column name without case, spacing, punctuation or a unit in brackets."""
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=\w)\s*[(\[][^(\[]*[)\]]\s*$", "", cell)).casefold()

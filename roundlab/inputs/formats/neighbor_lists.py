@@ -16,6 +16,7 @@ _TIGHT_COLON = re.compile(":")
 _HEADINGS = re.compile(
     r"(out)?neighbou?rs|neighbou?rlist|adj(acent|acency)?(list|nodes)?|successors"
 )
+_CAPTION = re.compile(r"(?i)\b(node|vertex) +")
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _WEIGHTED = re.compile(rf"\(?(.+?)\s*[(:,=\s]\s*({_NUMBER})\)?")
 _PAIR = re.compile(r"\([^(),]+,[^(),]+\)")
@@ -89,7 +90,7 @@ class NeighborLists:
 def parse_lists(source: Source, sheet: Sheet) -> NeighborLists:
     """Split the lines of a file into nodes, neighbours and weights."""
     if mark := find_mark(source):
-        lists = NeighborLists(_marked_rows(source, mark), mark)
+        lists = _marked_lists(source, mark)
     else:
         lists = table_lists(sheet.rows())
     return _with_weights(lists)
@@ -114,18 +115,28 @@ def _content(source: Source) -> Iterator[tuple[int, str]]:
             yield line, text
 
 
-def _marked_rows(source: Source, mark: re.Pattern[str]) -> list[NeighborList]:
+def _marked_lists(source: Source, mark: re.Pattern[str]) -> NeighborLists:
     halves = []
     for line, text in _content(source):
         node, *rest = mark.split(text, maxsplit=1)
         if not rest:
             raise source.error(line, f"expected a node and its neighbours, found {quoted(text)}")
         halves.append((line, _unquoted(node), rest[0]))
+    if not any(_CAPTION.search(rest) for *_, rest in halves):  # Node 0: 1 2
+        halves = [(line, _CAPTION.sub("", node), rest) for line, node, rest in halves]
     if source.reading.delimiter_sign:
         separator = source.reading.delimiter_sign.strip(" ") or None
     else:
         separator = _separator([rest for *_, rest in halves], {node for _, node, _ in halves})
-    return [NeighborList(line, node, _split(rest, separator)) for line, node, rest in halves]
+    rows = [NeighborList(line, node, _split(rest, separator)) for line, node, rest in halves]
+    lists = NeighborLists(rows, mark)
+    if separator is None and not source.reading.delimiter:
+        unlisted = lists.unlisted
+        for row in rows:  # Boston -> New York
+            if len(row.neighbors) > 1 and all(n in unlisted and n.isalpha() for n in row.neighbors):
+                remark = f"{quoted(' '.join(row.neighbors))} is read as several nodes"
+                return replace(lists, remarks=(f"{remark}; --delimiter comma makes it one",))
+    return lists
 
 
 def table_lists(table: Iterable[tuple[int, Cells]]) -> NeighborLists:

@@ -121,12 +121,15 @@ def _named_layout(sheet: Sheet, wanted: list[str]) -> Layout | None:
             if all(heading_key(name) in keys for name in wanted[:2]):
                 return Layout(line=line, header=cells)
             continue
-        pairs = _endpoint_pairs(keys, below)
+        pairs = [] if "".join(keys).isdecimal() else _endpoint_pairs(keys, below)
         if not pairs or not _heads(sheet, line, cells, pairs[0]):
             continue
         if len(pairs) > 1 and not sheet.source.reading.columns:
             raise _unclear(sheet, line, cells, "several pairs of columns could be the endpoints")
         u, v = pairs[0]
+        is_like_gephi_nodes = keys[:2] == ["id", "label"] and (keys[u], keys[v]) == ("start", "end")
+        if is_like_gephi_nodes and not sheet.source.reading.columns:
+            raise _unclear(sheet, line, cells, "this may be a table of nodes with their times")
         directed = any(keys[u].startswith(a) and keys[v].startswith(b) for a, b in _DIRECTED_PAIRS)
         kind = keys.index("type") if "type" in keys else None
         return Layout(u, v, None, line, cells, directed, kind)
@@ -260,7 +263,12 @@ def _lists_nodes(header: Cells, below: list[Cells]) -> bool:
     rows = [row[start:] for row in takewhile(lambda row: row[0].lower() not in _SURE, below)]
     rows = [row for row in rows if len(row) > 1]
     ids, seconds = {row[0] for row in rows}, {row[1] for row in rows}
-    if len(keys) < 2 or not _NODE_HEADING.fullmatch(keys[0]) or not 0 < len(rows) == len(ids):
+    if len(keys) < 2 or not 0 < len(rows) == len(ids):
+        return False
+    stem = re.sub("(id|code)$", "", keys[0])
+    if keys[1].removeprefix(stem) in ("name", "label"):  # airport,name or stop_id,stop_name
+        return True
+    if not _NODE_HEADING.fullmatch(keys[0]):
         return False
     if _NODE_FACT.fullmatch(keys[1]):
         return True

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.edges import EdgeArrays, Positions
 from roundlab.inputs.files.sheet import Sheet
 from roundlab.inputs.formats.edge_table.columns import Layout
 
@@ -28,10 +28,23 @@ def read_integer_rows(sheet: Sheet, layout: Layout) -> EdgeArrays | None:
         return None  # The slow way names the line at which a limit is passed.
     spaced = body.replace(sheet.delimiter or " ", " ")
     rows = np.fromstring(spaced, dtype=np.int64, sep=" ").reshape(-1, width)
-    names, first_seen, ends = np.unique(rows[:, :2].ravel(), return_index=True, return_inverse=True)
+    names, ends = _in_order_of_appearance(rows[:, :2].ravel())
     if len(names) > source.reading.max_nodes:
         return None
-    order = np.argsort(first_seen)
-    ends = np.argsort(order)[ends]
     weights = rows[:, 2].copy() if width == 3 else None
-    return EdgeArrays(names[order].tolist(), ends[0::2].copy(), ends[1::2].copy(), weights)
+    return EdgeArrays(names.tolist(), ends[0::2].copy(), ends[1::2].copy(), weights)
+
+
+def _in_order_of_appearance(numbers: Positions) -> tuple[Positions, Positions]:
+    """The distinct numbers as they first appear, and the position of each number among those."""
+    if numbers.max() < 2 * len(numbers):  # Small numbers can index a table as they are.
+        names, codes = np.arange(numbers.max() + 1), numbers
+    else:
+        names, codes = np.unique(numbers, return_inverse=True)
+    never = len(codes)
+    first_seen = np.full(len(names), never)
+    np.minimum.at(first_seen, codes, np.arange(len(codes)))
+    used = codes[np.sort(first_seen[first_seen < never])]
+    position = np.empty(len(names), dtype=np.int64)
+    position[used] = np.arange(len(used))
+    return names[used], position[codes]

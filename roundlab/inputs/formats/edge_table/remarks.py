@@ -13,7 +13,7 @@ from roundlab.inputs.files.delimiters import SPACE
 from roundlab.inputs.files.numbers import is_number
 from roundlab.inputs.files.sheet import Cells, Sheet
 from roundlab.inputs.files.source import quoted
-from roundlab.inputs.formats.edge_table.columns import Layout
+from roundlab.inputs.formats.edge_table.columns import Layout, names_endpoints
 from roundlab.text import listing
 
 _UNIX_TIMES = 800_000_000, 2_200_000_000  # the years 1995 to 2039
@@ -73,7 +73,9 @@ def remark_on_ambiguities(sheet: Sheet, layout: Layout, edges: EdgeArrays) -> No
             sheet.source.note(about_delimiter(sheet))
         _remark_on_first_row(sheet, layout, edges)
         _remark_on_third_column(sheet, edges)
-        _remark_on_node_rows(sheet, layout)
+    if len(edges.u) > 2 and len(edges.labels) == 2 and set(edges.labels) == {0, 1}:
+        sheet.source.note("read as edges between 0 and 1; an adjacency matrix would be square")
+    _remark_on_node_rows(sheet, layout)
     if isinstance(edges.labels[0], str):
         names = list(map(str, edges.labels))
         _remark_on_stray_words(sheet, layout, names)
@@ -111,7 +113,8 @@ def _remark_on_type(sheet: Sheet, layout: Layout) -> None:
 def _remark_on_skipped_row(sheet: Sheet, layout: Layout) -> None:
     """`#tea ash` is skipped as a comment, though it may be an edge from a node called #tea."""
     source = sheet.source
-    if any("skipped as a comment" in note for note in source.notes):
+    has_comments = "#" in source.text or "%" in source.text
+    if not has_comments or any("skipped as a comment" in note for note in source.notes):
         return
     rows = [cells for line, cells in sheet.head if line > layout.line]
     names = {cell for cells in rows for cell in cells}
@@ -137,17 +140,22 @@ def _remark_on_first_row(sheet: Sheet, layout: Layout, edges: EdgeArrays) -> Non
         names = ",".join(first[i] for i in (layout.u, layout.v))
         remark = f"read as an edge; if it is the header, give --columns {quoted(names)}"
         sheet.source.note(remark, line)
-    elif len(edges.u) > 2 and first[-1] == str(len(edges.u) - 1) and first[0].isdecimal():
-        n = max(int(cell[:19]) for cell in first[:-1] if cell.isdecimal())
-        named = [edges.labels[i] for i in np.unique(rest).tolist()]
-        numbers = [int(str(name)[:19]) for name in named if str(name).isdecimal()]
-        # A row `r c m` says less than `n m`: any edge can have the weight m.
-        fits = len(first) == 2 or (
-            len(first) == 3 and len(edges.u) > 3 and n == max(numbers, default=0)
-        )
-        if fits and max(numbers, default=len(named)) <= n:
-            counts = f"'# Nodes: {n} Edges: {first[-1]}'"
-            sheet.source.note(f"read as an edge; if it gives the size, write {counts}", line)
+    elif _could_be_size(first, edges):
+        counts = f"'# Nodes: {max(map(int, first[:-1]))} Edges: {first[-1]}'"
+        sheet.source.note(f"read as an edge; if it gives the size, write {counts}", line)
+
+
+def _could_be_size(first: Cells, edges: EdgeArrays) -> bool:
+    """Whether the row is `n m` or `rows columns m`, where m edges follow that keep within it."""
+    m = len(edges.u) - 1
+    is_counts = all(cell.isdecimal() and len(cell) < 19 for cell in first) and first[-1] == str(m)
+    if not (is_counts and 2 <= len(first) <= min(3, m)):
+        return False
+    labels = np.array(edges.labels)
+    tails, heads = labels[edges.u[1:]], labels[edges.v[1:]]
+    if not isinstance(edges.labels[0], int):
+        return len(first) == 2 and len({*tails, *heads}) <= int(first[0])
+    return bool(tails.max() <= int(first[0]) and heads.max() <= int(first[-2]))
 
 
 def _remark_on_third_column(sheet: Sheet, edges: EdgeArrays) -> None:
@@ -167,6 +175,9 @@ def _could_be_second_neighbors(edges: EdgeArrays, weights: NDArray[Any]) -> bool
     rows = len(edges.u)
     if rows < 3 or not isinstance(edges.labels[0], int) or np.bincount(edges.u).max() > 1:
         return False
+    could_be_tree = str(weights[0] - 1) == str(edges.labels[edges.v[0]])
+    if rows != len(edges.labels) and not could_be_tree:
+        return False
     labels = np.array(edges.labels)
     u, v = labels[edges.u], labels[edges.v]
     if (weights == u).any() or (weights == v).any():
@@ -174,23 +185,34 @@ def _could_be_second_neighbors(edges: EdgeArrays, weights: NDArray[Any]) -> bool
     if np.isin(weights, u).all() and np.isin(v, u).all():
         return 2 * len(np.unique(weights)) > rows
     # The children of a binary tree: 1 2 3, 2 4 5, 3 6 7. No node is listed twice.
-    return (
-        bool(np.isin(weights, u).any() and (weights == v + 1).all())
-        and len(np.unique(np.append(v, weights))) == 2 * rows
-    )
+    are_distinct = len(np.unique(np.append(v, weights))) == 2 * rows
+    return are_distinct and bool(np.isin(weights, u).any() and (weights == v + 1).all())
 
 
 def _remark_on_node_rows(sheet: Sheet, layout: Layout) -> None:
     """Rows such as `1,Mill` and `2,Quay` are more often nodes with their names than edges."""
-    rows = [cells for line, cells in sheet.head if line > layout.line and len(cells) > 1]
-    named = list(takewhile(lambda cells: not is_number(cells[1]), rows))
-    are_points = len(rows) > 2 and all(_are_coordinates([c[i] for c in rows]) for i in (0, 1))
-    are_points = are_points and not {c[0] for c in rows} & {c[1] for c in rows}
-    if sheet.source.reading.format or sheet.source.reading.columns or layout.arrow:
+    reading = sheet.source.reading
+    if reading.format or reading.columns or layout.arrow or names_endpoints(sheet):
         return
-    if are_points or (len(named) > 1 and _are_numbered_in_order(named)):
+    # From the first endpoint on, which is past the row numbers of pandas.
+    rows = [cells[layout.u :] for line, cells in sheet.head if line > layout.line]
+    rows = [cells for cells in rows if len(cells) > 1]
+    above_edges = list(takewhile(lambda cells: not is_number(cells[1]), rows))
+    if _could_be_nodes(rows) or _could_be_nodes(above_edges):
         remark = "read as edges (--format edgelist), but these rows look like a table of nodes"
         sheet.source.note(remark, layout.line + 1)
+
+
+def _could_be_nodes(rows: list[Cells]) -> bool:
+    """Whether each row begins with a new name, and goes on with a value of another kind."""
+    firsts, seconds = [cells[0] for cells in rows], [cells[1] for cells in rows]
+    if len(rows) < 2 or len(set(firsts)) < len(rows) or set(firsts) & set(seconds):
+        return False
+    if not set(map(is_number, firsts)) & set(map(is_number, seconds)):
+        return True
+    are_varied = len(set(seconds)) == len(rows) or (len(rows[0]) > 2 and len(set(seconds)) > 1)
+    is_numbered = _are_numbered_in_order(rows) and are_varied
+    return len(rows) > 2 and (is_numbered or _are_coordinates(seconds))
 
 
 def _remark_on_similar_names(sheet: Sheet, names: list[str]) -> None:

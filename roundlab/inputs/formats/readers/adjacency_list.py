@@ -10,7 +10,7 @@ from itertools import pairwise, takewhile, zip_longest
 
 from roundlab.inputs.edges import EdgeArrays
 from roundlab.inputs.files.numbers import is_number
-from roundlab.inputs.files.sheet import Sheet, filled
+from roundlab.inputs.files.sheet import HEAD_ROWS, Sheet, filled
 from roundlab.inputs.files.source import Source
 from roundlab.inputs.formats.collector import NamedCollector, listed_once
 from roundlab.inputs.formats.format import Evidence, Format, Preview
@@ -22,6 +22,7 @@ from roundlab.inputs.formats.neighbor_lists import (
     table_lists,
 )
 from roundlab.inputs.formats.readers import metis
+from roundlab.inputs.formats.weights import holds_numbers
 from roundlab_core.errors import InputError
 
 
@@ -43,7 +44,7 @@ def _read(source: Source) -> EdgeArrays:
 
 def _is_adjacency_list(preview: Preview) -> bool:
     source = preview.source
-    if not (preview.rows and _is_worth_parsing(preview)) or metis.claims(source):
+    if not (preview.rows and preview.lines and _is_worth_parsing(preview)) or metis.claims(source):
         return False
     try:
         lists = parse_lists(source, preview.sheet)
@@ -73,20 +74,30 @@ def _is_worth_parsing(preview: Preview) -> bool:
             for cells in rows
         )
     if mark:
-        return _has_distinct_beginnings(preview)
+        beginnings, rests = zip(*(text.partition(":")[::2] for text in preview.lines), strict=True)
+        has_colon_in_names = all(re.search(r"\S:\S", rest) for rest in rests) and not all(
+            rest.startswith(" ") for rest in rests
+        )  # host:80 peer:80
+        return len(set(beginnings)) == len(beginnings) and not has_colon_in_names
     if preview.source.suffix == ".adjlist":
         return True
     lists = table_lists(preview.sheet.head)
-    if len(lists.rows) - len(lists.nodes) > 1:  # One repeat may be the counts at the top.
+    # One repeat may be the counts at the top.
+    if len(lists.rows) - len(lists.nodes) > 1 or _has_long_edge_table(preview):
         return False
     degrees = {*lists.degrees, len(last) - 1}
     if lists.is_one_cell or degrees != {2}:
         return lists.is_one_cell or degrees != {1}
     thirds = [row.neighbors[1] for row in lists.rows]
-    if all(map(is_number, thirds)):
+    if holds_numbers(thirds):
         has_weight_pairs = any("," in row.neighbors[0] for row in lists.rows)  # 1 2,5 3,7
         return has_weight_pairs or (all(map(str.isdecimal, thirds)) and lists.is_mutual)
     return not thirds[0].startswith("{")
+
+
+def _has_long_edge_table(preview: Preview) -> bool:
+    """In a short file, a row such as `s t a` may be a list whose nodes are called s and t."""
+    return len(preview.rows) == HEAD_ROWS and preview.names_endpoints
 
 
 def _arrows_fit(preview: Preview, lists: NeighborLists) -> bool:
@@ -149,9 +160,8 @@ def _chosen_over_edges(source: Source) -> bool:
 
 def _resembles_lists(preview: Preview) -> bool:
     """Whether no node begins two of the first rows, and those rows are more than pairs."""
-    if mark := find_mark(preview.source):
-        has_colon_in_names = mark is not ARROW and all(t.count(":") > 1 for t in preview.lines)
-        return _is_worth_parsing(preview) and len(preview.lines) > 1 and not has_colon_in_names
+    if find_mark(preview.source):
+        return len(preview.lines) > 1 and _is_worth_parsing(preview)
     lists = _below_titles(table_lists(preview.sheet.head))
     if len(lists.rows) < 2 or lists.repeats_a_node or "" in lists.nodes:
         return False
@@ -165,11 +175,6 @@ def _resembles_lists(preview: Preview) -> bool:
     others = {name for row in lists.rows for name in row.neighbors[1:]}
     could_be_weights = degrees == {2} and any(map(is_number, others))
     return bool(lists.nodes & others) and not could_be_weights
-
-
-def _has_distinct_beginnings(preview: Preview) -> bool:
-    beginnings = {text.partition(":")[0] for text in preview.lines}
-    return len(beginnings) == len(preview.lines)
 
 
 def _below_titles(lists: NeighborLists) -> NeighborLists:

@@ -54,6 +54,7 @@ def _read(source: Source) -> EdgeArrays:
     found = Collector(source)
     source.reading.check_size(source.name, nodes=len(matrix.entries))
     values = _values(sheet, matrix)
+    _remark_on_absent_edges(source, matrix, values)
     for u, (line, cells) in enumerate(zip(matrix.lines, matrix.entries, strict=True)):
         for v, cell in enumerate(cells):
             if values[cell]:
@@ -75,11 +76,20 @@ def _values(sheet: Sheet, matrix: _Matrix) -> dict[str, Number]:
         except ValueError as error:
             row = next(row for row, cells in enumerate(matrix.entries) if text in cells)
             raise sheet.source.error(matrix.lines[row], f"the entry {error}") from None
-    if any(text.lower() in _INFINITE for text in texts):
-        zeros = {text for text in texts if not values[text] and is_number(text)}
-        if any(zeros & {*cells[:u], *cells[u + 1 :]} for u, cells in enumerate(matrix.entries)):
-            sheet.source.note("both zero and infinity are read as no edge")
     return values
+
+
+def _remark_on_absent_edges(source: Source, matrix: _Matrix, values: dict[str, Number]) -> None:
+    """Tables of distances have other ways than zero to say that there is no edge."""
+    has_infinity = any(text.lower() in _INFINITE for text in values)
+    if not (has_infinity or min(values.values()) == -1):
+        return
+    zeros = {text for text, value in values.items() if not value and is_number(text)}
+    has_zero = any(zeros & {*row[:u], *row[u + 1 :]} for u, row in enumerate(matrix.entries))
+    if has_infinity and has_zero:
+        source.note("both zero and infinity are read as no edge")
+    elif not (has_infinity or has_zero):
+        source.note("-1 is read as a weight; where it means no edge, write 0")
 
 
 def _is_half_blank(matrix: _Matrix) -> bool:
@@ -283,7 +293,7 @@ def _resembles_matrix(preview: Preview) -> bool:
     diagonal = _diagonal(rows)
     if len(rows) == 2:
         return diagonal == {0} and _is_symmetric(rows)
-    is_plausible = _is_symmetric(rows) and (0 in diagonal or len(diagonal) == 1)
+    is_plausible = _is_symmetric(rows) and (any(0 in row for row in rows) or len(diagonal) == 1)
     return len(rows) > 3 or diagonal == {0} or is_plausible
 
 

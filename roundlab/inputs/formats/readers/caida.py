@@ -29,7 +29,7 @@ def _is_caida(preview: Preview) -> bool:
         return True
     codes = {"".join(line.split("|")[2:3]) for line in preview.lines}
     # Without its comments. A network of friends and foes has the code 1 as well.
-    is_likely = codes <= {"-1", "0"} and not re.search(r"\|\d+\|(?!-1\b|0\b)", source.text)
+    is_likely = codes <= {"-1", "0"} and not re.search(r"\n\d+\|\d+\|(?!-1\b|0\b)", source.text)
     if is_likely and not source.reading.weight:
         source.note("read as AS relationships; if column 3 holds weights, give --weight 3")
     return is_likely

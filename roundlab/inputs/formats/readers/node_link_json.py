@@ -137,6 +137,13 @@ def _graph_of(source: Source, document: Document, top: dict[str, Any]) -> _Graph
     neighbors = {key: v for key, v in top.items() if key != "directed"}
     if all(isinstance(row, list | dict) for row in neighbors.values()):
         graph = _adjacency(source, document, list(neighbors), list(neighbors.values()))
+        if all(
+            isinstance(row, dict) and row.keys() == neighbors.keys() for row in neighbors.values()
+        ):
+            # It is a whole matrix, as pandas writes one.
+            graph.links = [
+                link for link in graph.links if link.attributes.get("weight", "0") != "0"
+            ]
         # Otherwise any object of lists would pass for a graph.
         if any(_text(link.target) in neighbors for link in graph.links):
             return graph

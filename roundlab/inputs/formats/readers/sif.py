@@ -46,6 +46,8 @@ def _is_sif(preview: Preview) -> bool:
 
 def _resembles_sif(preview: Preview) -> bool:
     """Whether the third column has nodes of the first, and the second has a few other words."""
+    if preview.source.suffix == ".sif":
+        return len(preview.rows[0]) > 2
     rows = _interactions(preview)
     firsts, kinds, thirds = ({cells[column] for cells in rows} for column in range(3))
     return bool(firsts & thirds) and not firsts & kinds and len(kinds) < len(rows)

@@ -32,7 +32,7 @@ def _read(source: Source) -> EdgeArrays:
 def _labels(preview: Preview) -> dict[str, str] | None:
     """The label of each id above the `#`, if they are distinct and the rows below it join them."""
     text = preview.source.text
-    divider = _DIVIDER.search(text)
+    divider = "#" in text and _DIVIDER.search(text)  # The first test is far quicker.
     if not divider or not any(_rows(text[: divider.start()])):
         return None
     labels: dict[str, str] = {}
