@@ -60,9 +60,9 @@ def barrier(tree: Tree, work: Protocol[T]) -> Protocol[T]:
 
 
 def finish(
-    tree: Tree, work: Protocol[T], report_of: Callable[[T], Report]
+    tree: Tree, driven: Protocol[T], report_of: Callable[[T], Report]
 ) -> Protocol[tuple[T, Report]]:
-    """Run a barrier whose messages carry reports. Return the work's result and the maxima."""
+    """Run a barrier whose messages carry reports. Return the protocol's result and the maxima."""
     node, parent = tree.node, tree.parent
     begin(node)
     level = tree._barriers[-1] + 1 if tree._barriers else 0
@@ -70,7 +70,7 @@ def finish(
     reports: list[Report] = []
 
     try:
-        request = next(work)
+        request = next(driven)
         while True:
             inbox = yield request
             for message in inbox.values():
@@ -78,7 +78,7 @@ def finish(
                     inbox = _take_reports(inbox, level, reports)
                     break
             if inbox or not still_waits(request, node.round):
-                request = work.send(inbox)
+                request = driven.send(inbox)
     except StopIteration as stop:
         result: T = stop.value
 

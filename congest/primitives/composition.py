@@ -111,6 +111,7 @@ def _interleave(node: Node, runs: Sequence[Protocol[Any]]) -> Protocol[list[Any]
             _send_bundles(node, sent)
         if not running:
             return results
+        driven = running[0].run  # noqa: F841 (observers look for this name: see `driving`)
         inboxes = _unbundle((yield _earliest(running)), len(runs))
 
 

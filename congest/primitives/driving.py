@@ -1,4 +1,8 @@
-"""Helpers for the primitives that resume another protocol in the runtime's place."""
+"""Helpers for the primitives that resume another protocol in the runtime's place.
+
+Such a protocol is not reached by `yield from`. A primitive keeps it in a local variable called
+`driven`, which is how error messages and the stepper find the user's frames inside it.
+"""
 
 from collections.abc import Callable
 from types import GeneratorType

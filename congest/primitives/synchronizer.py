@@ -75,7 +75,7 @@ class _Pulses:
         # The messages that have come ahead of their pulse, for each peer that has not halted.
         self._buffers: dict[int, deque[Any]] = {peer: deque() for peer in node.peers}
 
-    def drive(self, run: Protocol[Any]) -> Protocol[Any]:
+    def drive(self, driven: Protocol[Any]) -> Protocol[Any]:
         """Run the protocol pulse by pulse, and return what it returns."""
         view = self.view
         request: Any = None
@@ -83,7 +83,7 @@ class _Pulses:
         while True:
             if inbox or not still_waits(request, view.round):
                 try:
-                    request = run.send(inbox)
+                    request = driven.send(inbox)
                 except StopIteration as stop:
                     yield from self._halt()
                     return stop.value

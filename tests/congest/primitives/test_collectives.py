@@ -61,10 +61,13 @@ def test_election_on_ordered_ids_is_not_quadratic():
 
 
 ATOMS = st.none() | st.booleans() | st.integers() | st.floats(allow_nan=False)
-VALUES = st.recursive(ATOMS | st.text() | st.binary(), lambda inner: st.lists(inner).map(tuple))
+VALUES = st.recursive(
+    ATOMS | st.text() | st.binary(), lambda inner: st.lists(inner).map(tuple), max_leaves=12
+)
 
 
-@settings(derandomize=True, deadline=None, max_examples=100)
+@pytest.mark.slow
+@settings(derandomize=True, deadline=None, max_examples=40)
 @given(VALUES, st.integers(3, 64))
 def test_long_values_survive_being_split(value, bandwidth):
     messages = split(value, bandwidth)

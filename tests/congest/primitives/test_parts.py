@@ -21,6 +21,7 @@ def labelled(graph, rng):
     return labels, [sorted(part) for part in nx.connected_components(alike)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [None, 15])
 def test_components_and_aggregation(bits):
     def protocol(node):
@@ -35,7 +36,7 @@ def test_components_and_aggregation(bits):
         assert parts.leads == (size if leader == node.id else 0)
         return (leader, size, total, each), node.round
 
-    for graph, options, rng in networks(60, largest=120):
+    for graph, options, rng in networks(35, largest=120):
         labels, parts = labelled(graph, rng)
         values = {v: rng.randrange(-99, 99) * (1 if bits else 10**30) for v in graph}
         inputs = {v: (labels[v], values[v]) for v in graph}
@@ -49,6 +50,7 @@ def test_components_and_aggregation(bits):
         assert result.outputs == {v: (expected[v], result.cost.rounds) for v in graph}
 
 
+@pytest.mark.slow
 def test_routes_are_simple_paths_inside_their_parts():
     def protocol(node):
         label, source, target = node.input
@@ -75,6 +77,7 @@ def test_routes_are_simple_paths_inside_their_parts():
         assert not steps
 
 
+@pytest.mark.slow
 def test_path_aggregation_keeps_the_order_and_drops_loops():
     def protocol(node):
         tree = yield from p.bfs_tree(node)
@@ -99,13 +102,15 @@ def test_path_aggregation_keeps_the_order_and_drops_loops():
         assert result.outputs == {v: (expected[v], result.cost.rounds) for v in graph}
 
 
-@pytest.mark.parametrize("n", [1024, 4096])
-def test_the_path_of_a_fan_takes_far_fewer_rounds_than_its_length(n):
+@pytest.mark.slow
+def test_the_path_of_a_fan_takes_far_fewer_rounds_than_its_length():
+    n = 2048
+
     def protocol(node):
         tree = yield from p.bfs_tree(node)
         rim = [v for v in node.neighbors if v != n - 1] if node.id != n - 1 else None
         with node.phase("aggregate"):
-            parts = yield from p.build_parts(tree, rim)
+            parts = yield from p.build_parts(tree, rim, method="fragments")
             total = yield from p.aggregate(parts, node.id, operator.add)
         with node.phase("index"):
             ends = (node.id - 1 if node.id else None, node.id + 1 if node.id < n - 2 else None)

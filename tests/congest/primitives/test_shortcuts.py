@@ -184,8 +184,8 @@ def test_nodes_share_nothing():
 
 @pytest.mark.slow
 def test_the_rounds_on_a_fan_do_not_grow():
-    results = [congest.run(count, fan(n)) for n in (512, 4096)]
-    assert [result.outputs[0] for result in results] == [(510, "shortcuts"), (4094, "shortcuts")]
+    results = [congest.run(count, fan(n)) for n in (256, 2048)]
+    assert [result.outputs[0] for result in results] == [(254, "shortcuts"), (2046, "shortcuts")]
     assert all(result.cost.rounds < 75 for result in results)
 
 

@@ -46,6 +46,7 @@ def test_without_it_delays_do_change_the_outputs():
     assert runs[0].outputs != runs[1].outputs
 
 
+@pytest.mark.slow
 def test_primitives_phases_random_numbers_and_full_messages():
     def protocol(node):
         with node.phase("tree"):

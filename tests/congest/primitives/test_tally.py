@@ -29,6 +29,7 @@ CALLS = {
     "build_parts": (lambda tree, parts: p.build_parts(tree, None), 1),
     "route": (lambda tree, parts: p.route(parts, source=False, target=False), LOG_N),
     "barrier": (lambda tree, parts: p.barrier(tree, nothing()), 1),
+    "recenter": (lambda tree, parts: p.recenter(tree), 5),
     "subtree": (lambda tree, parts: p.subtree(tree, True), 1),
     "path_index": (lambda tree, parts: p.path_index(tree, step(tree)), LOG_N),
 }

@@ -34,6 +34,7 @@ def test_each_runs_as_it_would_alone(model):
         assert result.cost.bits == sum(bits)
 
 
+@pytest.mark.slow
 def test_nodes_share_nothing():
     graph = nx.petersen_graph()
     assert_local(both, graph, inputs={v: v for v in graph})

@@ -86,7 +86,7 @@ def _merge_clusters(host: Host) -> Protocol[None]:
 
     The nodes do not know how dense the graph's minors are, so they allow more with each step.
     """
-    h = max(1, host.tree.height)
+    h = host.tree.height
     flood = Flood(host)
     deep, depth_limit = False, 0
     for step in itertools.count(1):
