@@ -255,15 +255,17 @@ cdef class Getters(NodeFields):
 
 # Making and resuming nodes
 
-def numbered_neighborhoods(adjacency):
+def numbered_neighborhoods(adjacency, list ids not None):
     """As Network.neighborhoods, for an undirected graph whose labels are the IDs."""
     cdef list neighbors
-    for id, adjacent in adjacency:
+    for label, adjacent in adjacency:
+        id = ids[<Py_ssize_t>label]
         neighbors = []
         for other in adjacent:
-            if type(other) is not int:  # An edge may name node 1 as 1.0, True or a NumPy integer.
-                other = int(other)
-            if not PyObject_RichCompareBool(other, id, Py_EQ):
+            # An edge may name node 1 as 1.0 or a NumPy integer. And with one object for each ID,
+            # a look-up in the mail finds its key by identity.
+            other = ids[<Py_ssize_t>(other if type(other) is int else int(other))]
+            if other is not id:
                 neighbors.append(other)
         neighbors.sort()
         yield id, tuple(neighbors)

@@ -118,11 +118,14 @@ class RunningTotals:
 
     def add_messages(self, messages: Sequence[Message]) -> None:
         """Count the messages of a round."""
-        if messages:
-            sizes, traffic = [message.bits for message in messages], self.traffic
-            traffic["messages"] += len(sizes)
-            traffic["bits"] += sum(sizes)
-            traffic["max_message_bits"] = max(traffic["max_message_bits"], max(sizes))
+        traffic = self.traffic
+        total, largest = traffic["bits"], traffic["max_message_bits"]
+        for _, _, _, bits in messages:
+            total += bits
+            if bits > largest:
+                largest = bits
+        traffic["messages"] += len(messages)
+        traffic["bits"], traffic["max_message_bits"] = total, largest
 
     def add_counts(self, counts: Iterable[Count]) -> None:
         """Count the calls of `node.count` that came with those messages."""

@@ -67,7 +67,8 @@ class Network:
     def neighborhoods(self) -> Iterator[tuple[int, tuple[int, ...]]]:
         """Pair each node's ID with its neighbours' IDs, sorted."""
         if fastpath and self._labels_are_ids and not self._graph.is_directed():
-            return fastpath.numbered_neighborhoods(self._graph.adjacency())  # type: ignore[no-any-return]
+            adjacency = self._graph.adjacency()
+            return fastpath.numbered_neighborhoods(adjacency, self._id_list)  # type: ignore[no-any-return]
         return self._neighborhoods()
 
     def _neighborhoods(self) -> Iterator[tuple[int, tuple[int, ...]]]:

@@ -289,8 +289,15 @@ class Simulation:
             The status, the phase and the live output of each.
         """
         engine = self._engine
-        nodes = map(engine.nodes.__getitem__, ids)
-        return [(status_of(engine, node), node._account.name, node.output) for node in nodes]
+        all_is_well = engine.failure is None
+        return [
+            (
+                "running" if all_is_well and node._generator else status_of(engine, node),
+                node._account.name,
+                node.output,
+            )
+            for node in map(engine.nodes.__getitem__, ids)
+        ]
 
     def step(self, *, skip_silent: bool = False) -> RoundRecord | None:
         """Complete one round.
@@ -430,7 +437,8 @@ class Simulation:
         self, record: RoundRecord | None, counts: list[Count], traffic: dict[str, int] | None
     ) -> None:
         self._round = self._engine.round
-        self._add_counts(counts)
+        if counts:
+            self._add_counts(counts)
         if traffic is not None:
             self._totals.traffic = traffic
         elif record is not None:

@@ -23,6 +23,8 @@ def own_copy(value: Any) -> Any:
     """
     if type(value) in ATOMS:
         return value
+    if type(value) is dict and ATOMS.issuperset(map(type, (*value, *value.values()))):
+        return dict(value)  # Common, and deepcopy takes ten times as long.
     try:
         return copy.deepcopy(value)
     except (RecursionError, MemoryError):
