@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
 
     import congest
     import pram
+    from congest.arrays import Edges
 
 
 @dataclass(frozen=True)
@@ -63,17 +65,57 @@ class Answer:
     """Reasons why the cost may not have been earned. With one, no bound is called consistent."""
 
 
-@dataclass(frozen=True)
+class LazyGraph:
+    """A graph as arrays, for a plain run. Its far larger NetworkX form is built on request."""
+
+    def __init__(self, edges: Edges, build: Callable[[], nx.Graph[Any]]) -> None:
+        self.edges = edges
+        self._build = build
+
+    @cached_property
+    def networkx(self) -> nx.Graph[Any]:
+        """The same graph for NetworkX."""
+        return self._build()
+
+
+@dataclass(frozen=True, init=False)
 class CongestJob:
     """``congest.run(protocol, graph, **options)``, then ``answer(result)``."""
 
     protocol: Callable[..., Any]
-    graph: nx.Graph[Any]
+    network: nx.Graph[Any] | LazyGraph
     answer: Callable[[congest.Result], Answer]
-    options: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any]
     """Keywords for ``congest.run``: seed, inputs, params and so on."""
-    told: Mapping[str, Any] = field(default_factory=dict)
+    told: Mapping[str, Any]
     """What the algorithm is given for free: its parameters, and the nodes' ``inputs``."""
+
+    def __init__(
+        self,
+        protocol: Callable[..., Any],
+        graph: nx.Graph[Any] | LazyGraph | None = None,
+        answer: Callable[[congest.Result], Answer] | None = None,
+        options: Mapping[str, Any] | None = None,
+        told: Mapping[str, Any] | None = None,
+        *,
+        network: nx.Graph[Any] | LazyGraph | None = None,
+    ) -> None:
+        # `dataclasses.replace` reads every field, and so would build the graph if that were one.
+        network = network if graph is None else graph
+        if network is None or answer is None:
+            raise TypeError("a CongestJob needs a graph and an answer")
+        vars(self).update(
+            protocol=protocol,
+            network=network,
+            answer=answer,
+            options=options or {},
+            told=told or {},
+        )
+
+    @property
+    def graph(self) -> nx.Graph[Any]:
+        """The network, as a NetworkX graph."""
+        return self.network.networkx if isinstance(self.network, LazyGraph) else self.network
 
 
 @dataclass(frozen=True)
@@ -112,7 +154,8 @@ def run_job(job: Job) -> Answer:
     if isinstance(job, CongestJob):
         import congest
 
-        return job.answer(congest.run(job.protocol, job.graph, **job.options))
+        graph = job.network.edges if isinstance(job.network, LazyGraph) else job.network
+        return job.answer(congest.run(job.protocol, graph, **job.options))
     if isinstance(job, PramJob):
         import pram
 

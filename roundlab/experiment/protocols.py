@@ -12,7 +12,7 @@ from roundlab.experiment.answering import completer
 from roundlab.experiment.calling import Function, described
 from roundlab.experiment.definition import Experiment
 from roundlab.inputs.edges import weight_array
-from roundlab.jobs import Answer, CongestJob, DirectJob, GraphDrawing, Job
+from roundlab.jobs import Answer, CongestJob, DirectJob, GraphDrawing, Job, LazyGraph
 from roundlab.output import plain
 from roundlab.text import listing, printable, shortened
 from roundlab_core.errors import InputError
@@ -72,8 +72,24 @@ def protocol_job(
             raise InputError(f"{key} needs the actor engine")
         compute = partial(_run_on_arrays, experiment.algorithm, edges)
         return DirectJob(compute, answer, options, _ARRAY_OPTIONS, told, experiment.algorithm)
-    network = instance.undirected if weights is None else edges.to_networkx()
+    build = edges.to_networkx if weights is not None else lambda: instance.undirected
+    lazy = "weight" not in options and _arrays_say_it_all(instance, edges)
+    network = LazyGraph(_for_engines(edges), build) if lazy else build()
     return CongestJob(experiment.algorithm, network, answer, options, told=told)
+
+
+def _arrays_say_it_all(instance: GraphInput, edges: Any) -> bool:
+    """Whether nodes would see the same in the edge arrays as in the NetworkX graph."""
+    if instance.directed or instance._original is not None:  # That may have other attributes.
+        return False
+    # Among floats, the graph has a whole weight as an int, which costs fewer bits.
+    return edges.weights is None or edges.weights.dtype.kind == "i"
+
+
+def _for_engines(edges: Any) -> Any:
+    from congest.arrays import Edges
+
+    return Edges(len(edges.labels), edges.u, edges.v, edges.weights, edges.labels)
 
 
 def _node_inputs(inputs: Any, instance: GraphInput) -> dict[Any, Any]:
@@ -101,8 +117,7 @@ def _run_on_arrays(protocol: Function, edges: Any, **options: Any) -> Any:
 
     if options.get("model", "congest") not in _ARRAY_MODELS:
         raise InputError(f"--model {printable(options['model'])} needs --engine actors")
-    graph = arrays.Edges(len(edges.labels), edges.u, edges.v, edges.weights, edges.labels)
-    return arrays.run(protocol, graph, **options)
+    return arrays.run(protocol, _for_engines(edges), **options)
 
 
 def _describe_outputs(instance: GraphInput, result: Any) -> Answer:

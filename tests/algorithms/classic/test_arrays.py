@@ -1,4 +1,4 @@
-"""Each array twin makes the very run that its actor protocol makes."""
+"""Each protocol on arrays makes the very run that it makes on actors."""
 
 import math
 import random
@@ -9,9 +9,9 @@ import pytest
 
 import congest
 from algorithms import InputError, classic
-from algorithms.classic import arrays as twins
+from algorithms.classic import arrays as on_arrays
 from congest import arrays
-from tests.congest.arrays.twins import assert_twins, rounds_played, sample_graphs
+from tests.congest.arrays.oracle import assert_same_run, rounds_played, sample_graphs
 
 SCHEMES = ("ordered", "shuffled", "polynomial")
 
@@ -32,12 +32,12 @@ def weigh(graph, draw):
 @pytest.mark.parametrize("name", ["flood_max", "mis", "coloring"])
 def test_same_run_from_the_same_seed(name):
     for graph, options in cases(40):
-        assert_twins(getattr(classic, name), getattr(twins, name), graph, **options)
+        assert_same_run(getattr(classic, name), getattr(on_arrays, name), graph, **options)
 
 
 def test_bfs():
     for graph, options in cases(40):
-        assert_twins(classic.bfs, twins.bfs, graph, **with_source(graph, options))
+        assert_same_run(classic.bfs, on_arrays.bfs, graph, **with_source(graph, options))
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,9 @@ def test_bellman_ford_in_one_piece_or_several(weight_bits, bandwidth):
         weigh(graph, lambda: draw.getrandbits(draw.randint(0, weight_bits)))
         options = with_source(graph, options)
         options.update(params={"weight_bits": weight_bits}, bandwidth=bandwidth)
-        assert_twins(classic.bellman_ford, twins.bellman_ford, graph, same_sleep=False, **options)
+        assert_same_run(
+            classic.bellman_ford, on_arrays.bellman_ford, graph, same_sleep=False, **options
+        )
 
 
 def test_bellman_ford_with_floats_differs_only_in_the_size_of_the_sources_zero():
@@ -57,7 +59,7 @@ def test_bellman_ford_with_floats_differs_only_in_the_size_of_the_sources_zero()
     graph = nx.gnp_random_graph(25, 0.15, seed=1)
     weigh(graph, lambda: draw.choice([draw.random(), draw.random(), math.inf]))
     options = {"inputs": {0: True}, "bandwidth": 80, "loads": True}
-    found = arrays.run(twins.bellman_ford, graph, **options)
+    found = arrays.run(on_arrays.bellman_ford, graph, **options)
     expected = congest.run(classic.bellman_ford, graph, **options)
     zeros = sum(load.messages for (u, _), load in expected.cost.edge_load.items() if u == 0)
     assert found.outputs == expected.outputs
@@ -67,10 +69,10 @@ def test_bellman_ford_with_floats_differs_only_in_the_size_of_the_sources_zero()
 def test_bellman_ford_refuses_a_negative_weight():
     graph = nx.Graph([(0, 1, {"weight": 2}), (1, 2, {"weight": -1})])
     with pytest.raises(InputError, match="negative cycle"):
-        arrays.run(twins.bellman_ford, graph, inputs={0: True})
+        arrays.run(on_arrays.bellman_ford, graph, inputs={0: True})
 
 
-@pytest.mark.parametrize("protocol", [twins.bfs, twins.bellman_ford])
+@pytest.mark.parametrize("protocol", [on_arrays.bfs, on_arrays.bellman_ford])
 def test_nodes_out_of_reach_wait_without_taking_time(protocol):
     n = 200_000
     with rounds_played() as played:

@@ -12,7 +12,7 @@ import pytest
 import congest
 from congest import ModelViolation, arrays
 from congest.arrays import where
-from tests.congest.arrays.twins import outputs_of
+from tests.congest.arrays.oracle import outputs_of
 
 PATH = nx.path_graph("abcd")
 

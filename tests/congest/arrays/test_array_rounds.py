@@ -13,7 +13,7 @@ import pytest
 import congest
 from congest import arrays
 from congest.arrays import Edges, where
-from tests.congest.arrays.twins import assert_twins, outputs_of, rounds_played, sample_graphs
+from tests.congest.arrays.oracle import assert_same_run, outputs_of, rounds_played, sample_graphs
 
 
 def restless_actor(node):
@@ -69,7 +69,7 @@ def test_a_restless_protocol_runs_the_same_on_both_engines():
         for u, v in graph.edges:
             graph[u][v]["weight"] = random.Random(f"{u}{v}").randrange(50)
         ids = ("ordered", "shuffled", "polynomial")[seed % 3]
-        assert_twins(restless_actor, restless_nodes, graph, seed=seed, ids=ids)
+        assert_same_run(restless_actor, restless_nodes, graph, seed=seed, ids=ids)
 
 
 def test_plain_yields_and_waits_mix():
@@ -98,7 +98,15 @@ def test_plain_yields_and_waits_mix():
                 nodes.halt(heard)
             inbox = yield
 
-    assert assert_twins(actor, array, nx.path_graph(7)).to_numpy().tolist() == [3, 1, 2, 3, 3, 3, 3]
+    assert assert_same_run(actor, array, nx.path_graph(7)).to_numpy().tolist() == [
+        3,
+        1,
+        2,
+        3,
+        3,
+        3,
+        3,
+    ]
 
 
 def test_nested_phases_and_sub_protocols():
@@ -119,7 +127,7 @@ def test_nested_phases_and_sub_protocols():
             node.broadcast(None)
             return node.id
 
-    result = assert_twins(both, both, nx.cycle_graph(5))
+    result = assert_same_run(both, both, nx.cycle_graph(5))
     assert [phase.rounds for phase in result.phases] == [5, 2, 2, 2, 1]
     assert result.cost.sa_rounds == 6
 
@@ -145,7 +153,7 @@ def test_messages_cost_what_they_cost_on_actors(message):
         node.broadcast(message(node.id))
         return node.id
 
-    assert_twins(protocol, protocol, nx.path_graph(4), model="local")
+    assert_same_run(protocol, protocol, nx.path_graph(4), model="local")
 
 
 def test_named_tuples_arrive_as_such():
@@ -165,7 +173,7 @@ def test_every_size_of_integer_is_exact():
         node.broadcast(node.input)
 
     graph, inputs = nx.cycle_graph(len(numbers)), dict(enumerate(numbers))
-    result = assert_twins(protocol, protocol, graph, inputs=inputs, bandwidth=65)
+    result = assert_same_run(protocol, protocol, graph, inputs=inputs, bandwidth=65)
     assert result.cost.max_message_bits == 65
 
 
@@ -217,7 +225,7 @@ def test_until_quiet_gives_the_output_variable():
                 nodes.broadcast(best)
 
     for graph in sample_graphs(5):
-        assert len(assert_twins(actor, array, graph, until_quiet=True).waiting) == len(graph)
+        assert len(assert_same_run(actor, array, graph, until_quiet=True).waiting) == len(graph)
 
 
 def test_silent_rounds_are_skipped():
@@ -269,8 +277,8 @@ def test_graphs_of_every_class_are_read_as_the_actors_read_them():
 
     edges = [("b", "a", {"w": 5}), ("a", "b", {"w": 2}), ("c", "c", {"w": -9}), ("c", "a", {})]
     for kind in (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph):
-        assert_twins(actor, array, kind(edges), weight="w", ids={"a": 70, "b": 3, "c": 2**40})
-    assert_twins(actor, array, nx.Graph())
+        assert_same_run(actor, array, kind(edges), weight="w", ids={"a": 70, "b": 3, "c": 2**40})
+    assert_same_run(actor, array, nx.Graph())
     given = Edges(4, [1, 0, 2, 2], [0, 1, 2, 0], [5, 2, -9, 1], labels="abcd")
     expected = {"a": (2, 3), "b": (1, 2), "c": (1, 1), "d": (0, 0)}
     assert arrays.run(array, given).outputs == expected

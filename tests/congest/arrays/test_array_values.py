@@ -11,7 +11,7 @@ import pytest
 
 from congest import arrays
 from congest.arrays import Edges, maximum, mersenne, minimum, where
-from tests.congest.arrays.twins import assert_twins, outputs_of, sample_graphs
+from tests.congest.arrays.oracle import assert_same_run, outputs_of, sample_graphs
 
 INTEGERS = [0, 1, -1, 2, 3, -7, 62, 63, 64, 2**31, 3037000500, 2**53 + 1, 2**62, -(2**62)]
 INTEGERS += [2**63 - 1, -(2**63)]
@@ -147,7 +147,7 @@ def test_work_on_a_nodes_own_edges():
         )
 
     for graph in sample_graphs(20):
-        assert_twins(actor, array, graph, ids="shuffled")
+        assert_same_run(actor, array, graph, ids="shuffled")
 
 
 def test_draws_are_those_of_the_actors():
@@ -159,7 +159,7 @@ def test_draws_are_those_of_the_actors():
             last = rng.random()
         return total, last, rng.randrange(-5, node.id), rng.randint(1, 6)
 
-    assert_twins(protocol, protocol, nx.path_graph(5), seed=-12, ids="polynomial")
+    assert_same_run(protocol, protocol, nx.path_graph(5), seed=-12, ids="polynomial")
 
 
 @pytest.mark.parametrize("seed", [0, 10, -10, 1000])

@@ -10,7 +10,7 @@ from congest import arrays
 from congest.arrays.engine import Engine
 
 
-def assert_twins(actor, array, graph, *, same_sleep=True, **options):
+def assert_same_run(actor, array, graph, *, same_sleep=True, **options):
     """Both engines give the same outputs, costs, phases and messages."""
     records = [], []
     expected = congest.run(actor, graph, on_round=records[0].append, loads=True, **options)
