@@ -1,12 +1,14 @@
 """How time and memory grow when an edge list is read: 100,000 edges against 1,000,000.
 
 Each reading runs in a process of its own, after the imports. Linear growth is a ratio near 10.
+Last, the plain list is read into arrays by this tree and by release 0.1.0.
 """
 
 import gzip
 import logging
 import multiprocessing
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -14,6 +16,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from released import CHECKOUT, environment, released_tree
 
 from roundlab.inputs.formats import read_graph
 from roundlab.inputs.graphs import load_graph
@@ -56,6 +59,16 @@ def measure(reader: str, path: Path) -> tuple[float, float]:
     return time.process_time() - started, peak_megabytes() - before
 
 
+def seconds_in(tree: Path, path: Path) -> float:
+    """The least CPU time in which a source tree reads the file, of three fresh processes."""
+    code = (
+        "import sys, time; from roundlab.inputs import load_graph; t = time.process_time(); "
+        "load_graph(sys.argv[1]); print(time.process_time() - t)"
+    )
+    command = [sys.executable, "-c", code, str(path)]
+    return min(float(subprocess.check_output(command, env=environment(tree))) for _ in range(3))
+
+
 def main() -> None:
     print(f"{'file':13}{'reader':18}{'seconds':>16}{'ratio':>7}{'megabytes':>16}{'ratio':>7}")
     workers = multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1)
@@ -72,6 +85,10 @@ def main() -> None:
                     f"{m1:8.0f}{m2:8.0f}{m2 / max(m1, 1):7.1f}",
                     flush=True,
                 )
+        with released_tree() as release:
+            plain = Path(folder, str(SIZES[-1]), "plain.txt")
+            now, then = seconds_in(CHECKOUT, plain), seconds_in(release, plain)
+        print(f"\nplain.txt: {now:.2f} s, against {then:.2f} s in 0.1.0 (ratio {now / then:.2f})")
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ def is_workbook(members: Members) -> bool:
 
 
 def workbook_text(members: Members, limit: SizeLimit) -> TableText:
-    """Read the sheet called Edges or Links, or else the first one that has cells."""
+    """Read the sheet called Edges or Links, or else the first one that holds a table."""
     import openpyxl
 
     checked, remarks = _checked_copy(members, limit)
@@ -46,12 +46,20 @@ def workbook_text(members: Members, limit: SizeLimit) -> TableText:
         book = openpyxl.load_workbook(checked, read_only=True, data_only=True)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         sheets.sort(key=lambda sheet: not re.search("(?i)edge|link", sheet.title))
-        for place, sheet in enumerate(sheets, 1):
-            if any(rows := _rows(sheet, limit)):
-                if others := [other.title for other in sheets[place:]]:
-                    remarks.append(f"only this sheet is read, not {listing(others)}")
-                return _table_text(rows, sheet.title, remarks)
-    raise InputError("the workbook is empty")
+        found = None
+        for sheet in sheets:
+            rows = _rows(sheet, limit)
+            is_table = sum(len(row) - row.count(None) > 1 for row in rows) > 1  # and no cover page
+            if is_table or (any(rows) and not found):
+                found = sheet.title, rows
+            if is_table:
+                break
+    if not found:
+        raise InputError("the workbook is empty")
+    title, rows = found
+    if others := [sheet.title for sheet in sheets if sheet.title != title]:
+        remarks.append(f"only this sheet is read, not {listing(others)}")
+    return _table_text(rows, title, remarks)
 
 
 def _checked_copy(members: Members, limit: SizeLimit) -> tuple[io.BytesIO, list[str]]:

@@ -16,6 +16,8 @@ _TIGHT_COLON = re.compile(":")
 _HEADINGS = re.compile(
     r"(out)?neighbou?rs|neighbou?rlist|adj(acent|acency)?(list|nodes)?|successors"
 )
+# After this, a mark is part of a cell: a delimiter, the brace of `a b {'w': 2}`, or an open quote.
+_INSIDE_CELL = re.compile(r'[,;|{]|\t\S|^"[^"]*$')
 _CAPTION = re.compile(r"(?i)\b(node|vertex) +")
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _WEIGHTED = re.compile(rf"\(?(.+?)\s*[(:,=\s]\s*({_NUMBER})\)?")
@@ -102,8 +104,7 @@ def find_mark(source: Source) -> re.Pattern[str] | None:
     for mark in (ARROW, _COLON, _TIGHT_COLON):
         starts = [found.start() if (found := mark.search(text)) else 0 for text in lines]
         nodes = [text[:start] for text, start in zip(lines, starts, strict=True)]
-        # Past a delimiter, the mark is part of a cell, as in `a b {'weight': 2}`.
-        if nodes and all(node and not re.search(r"[,;|{]|\t\S", node) for node in nodes):
+        if nodes and all(node and not _INSIDE_CELL.search(node) for node in nodes):
             return mark
     return None
 
@@ -111,7 +112,7 @@ def find_mark(source: Source) -> re.Pattern[str] | None:
 def _content(source: Source) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, comments, or the braces of a printed dictionary."""
     for line, text in enumerate(map(str.strip, source.lines()), 1):
-        if text not in ("", "{", "}") and not text.startswith(("#", "%", "//")):
+        if text.strip("{},;") and not text.startswith(("#", "%", "//", "sep=")):
             yield line, text
 
 
@@ -147,6 +148,8 @@ def table_lists(table: Iterable[tuple[int, Cells]]) -> NeighborLists:
         lists = NeighborLists(rows[1:], has_header=True)
     elif _begins_with_counts(rows):
         lists = NeighborLists(rows[1:], remarks=("the first row is read as the counts",))
+    elif _begins_with_title(rows):
+        lists = NeighborLists(rows[1:], remarks=("the first row is read as a title",))
     rows, nodes = lists.rows, lists.nodes
     if _have_degrees(rows):
         rows = [row._replace(neighbors=row.neighbors[1:]) for row in rows]
@@ -165,6 +168,15 @@ def table_lists(table: Iterable[tuple[int, Cells]]) -> NeighborLists:
 
 def _is_heading(cell: str) -> bool:
     return bool(_HEADINGS.fullmatch(heading_key(cell)))
+
+
+def _begins_with_title(rows: list[NeighborList]) -> bool:
+    """Whether a lone word stands above numbered nodes."""
+    return (
+        len(rows) > 2
+        and not (rows[0].neighbors or rows[0].node.isdecimal())
+        and all(row.node.isdecimal() for row in rows[1:])
+    )
 
 
 def _have_degrees(rows: list[NeighborList]) -> bool:

@@ -162,6 +162,9 @@ def _heads(sheet: Sheet, line: int, cells: Cells, pair: tuple[int, int]) -> bool
 
 def _endpoint_pairs(keys: list[str], below: list[Cells]) -> list[tuple[int, int]]:
     """The pairs of columns that fit the best of the rules that any pair fits."""
+    values = [cell for row in below for cell in row]
+    if {"v1", "v2", "v3", "v4"} <= set(keys) and 3 * values.count("0") >= len(values):
+        return []  # R heads the columns of a matrix so, and this one is not square.
     numbers_follow = bool(below) and any(map(is_number, below[0]))
     nodes = [(i, key) for i, key in enumerate(keys[:200]) if re.search(_NODE_WORD, key)]
     rules = [[pair] for pair in _PAIRS]

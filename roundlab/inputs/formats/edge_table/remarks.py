@@ -26,7 +26,7 @@ def refuse_lookalikes(sheet: Sheet, layout: Layout) -> None:
     rows = [cells for line, cells in sheet.head if line > layout.line]
     if len(rows) < 2 or min(map(len, rows)) < 2:
         return
-    if all(cells[0].endswith(":") or " -> " in cells[0] for cells in rows):
+    if _begin_with_a_marked_node(rows):
         kind = "adjacency lists, which --format adjacency-list reads"
     elif all(re.fullmatch(r"[(\[][^)\]]*", cells[0]) for cells in rows):
         kind = "tuples; remove the brackets"
@@ -40,6 +40,15 @@ def refuse_lookalikes(sheet: Sheet, layout: Layout) -> None:
         return
     cause = f"these rows look like {kind}. If they begin with two nodes, --columns 1,2 reads them"
     raise sheet.source.error(sheet.head[-len(rows)][0], cause)
+
+
+def _begin_with_a_marked_node(rows: list[Cells]) -> bool:
+    """Whether the first cells are like `a:`, `a -> b`, or `a: b` where a is a node elsewhere."""
+    if all(cells[0].endswith(":") or " -> " in cells[0] for cells in rows):
+        return True
+    halves = [cells[0].partition(": ") for cells in rows]
+    others = {cell for cells in rows for cell in cells[1:]} | {rest for *_, rest in halves}
+    return all(colon for _, colon, _ in halves) and any(node in others for node, *_ in halves)
 
 
 def _are_numbered_in_order(rows: list[Cells]) -> bool:
@@ -227,8 +236,8 @@ def _remark_on_similar_names(sheet: Sheet, names: list[str]) -> None:
 
 def _remark_on_stray_words(sheet: Sheet, layout: Layout, names: list[str]) -> None:
     """A few words among numbered nodes are often NA, a total or a second header."""
-    words = list(islice((name for name in names if not (name.isascii() and name.isdecimal())), 4))
-    if words and len(words) < min(4, len(names) - len(words)):
+    words = list(islice((name for name in names if not (name.isascii() and name.isdecimal())), 6))
+    if words and len(words) < min(6, len(names) - len(words)):
         line = next(line for line, cells in sheet.rows(after=layout.line) if words[0] in cells)
         remark = f"{quoted(words[0])} is read as a node, though most nodes are numbers"
         sheet.source.note(remark, line)

@@ -128,9 +128,9 @@ def _plain_rows_fit(preview: Preview, lists: NeighborLists) -> bool:
         return False  # Rows of one width that repeat a value are a matrix or weighted edges.
     if max(degrees) > 2:
         return True
-    counts = len(list(takewhile(lambda row: not row.neighbors and row.node.isdecimal(), rows[:2])))
-    if counts and len(set(degrees[counts:])) == 1:
-        return lists.is_mutual  # Otherwise they are the counts above an edge list.
+    lone = len(list(takewhile(lambda degree: degree == 0, degrees[:2])))
+    if lone and len(set(degrees[lone:])) == 1:
+        return lists.is_mutual  # Otherwise they are counts or titles above an edge list.
     if degrees[-1] < degrees[0] and len(set(degrees[:-1])) == 1 and source.text[-1] != "\n":
         return False  # an edge list that breaks off
     if max(degrees) == 1:  # An edge table reads a lone node too, if a delimiter follows it.

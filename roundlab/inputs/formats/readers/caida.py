@@ -12,7 +12,8 @@ from roundlab.inputs.formats.edge_table import read_edge_table
 from roundlab.inputs.formats.format import Evidence, Format, Preview
 
 _COMMENT = re.compile(r"(?m)^#.*(<(provider|peer)-as>|input clique:|source: *topology\|)")
-_ROW = re.compile(r"\d+[|\s]\d+[|\s](-1|[012])(\|[\w,]+)?")
+_FILE_NAME = re.compile(r"\bas-rel2?\b[^/]*$")
+_ROW = re.compile(r"\d+\|\d+\|(-1|0)(\|[\w,]+)?")
 
 
 def _read(source: Source) -> EdgeArrays:
@@ -23,13 +24,12 @@ def _read(source: Source) -> EdgeArrays:
 
 def _is_caida(preview: Preview) -> bool:
     source = preview.source
+    if _FILE_NAME.search(source.name) or _COMMENT.search(preview.start):
+        return bool(preview.rows) and len(preview.rows[-1]) > 2 and not preview.names_endpoints
     if not preview.lines or not all(map(_ROW.fullmatch, preview.lines)):
         return False
-    if "as-rel" in source.name.lower().rpartition("/")[2] or _COMMENT.search(preview.start):
-        return True
-    codes = {"".join(line.split("|")[2:3]) for line in preview.lines}
     # Without its comments. A network of friends and foes has the code 1 as well.
-    is_likely = codes <= {"-1", "0"} and not re.search(r"\n\d+\|\d+\|(?!-1\b|0\b)", source.text)
+    is_likely = not re.search(r"\n\d+\|\d+\|(?!-1\b|0\b)", source.text)
     if is_likely and not source.reading.weight:
         source.note("read as AS relationships; if column 3 holds weights, give --weight 3")
     return is_likely

@@ -93,7 +93,10 @@ def test_a_sheet_is_read_like_any_table(tmp_path):
         assert "(Edges): only this sheet is read, not Nodes" in loaded.notes[0]
         assert "(Edges), line 6: rows with one endpoint" in loaded.notes[1]
     matrix = [[None, "a", "b", "c"], ["a", None, 2.5], ["b", 2.5, None, 4], ["c", None, 4]]
-    assert spelled(load(tmp_path, workbook(Empty=[], Sheet=matrix))) == GRAPH
+    assert (
+        spelled(load(tmp_path, workbook(Empty=[], Cover=[["Roads"], ["2020"]], Sheet=matrix)))
+        == GRAPH
+    )
 
 
 def test_a_formula_without_a_value_is_reported(tmp_path):

@@ -210,6 +210,8 @@ def test_an_ambiguous_table_asks_and_a_flag_settles_it(tmp_path, text, cause, op
         ('from,to\n1,2\n"3,4\n5,6\n', "line 3: a quote opens here"),
         ("(1, 2)\n(2, 3)\n", "line 1: an edge needs two nodes"),
         ("(1, 2),\n(2, 3),\n", "line 1: these rows look like tuples"),
+        ('"a: b","c"\n"b: a","c"\n', "line 1: these rows look like adjacency lists"),
+        ("V1,V2,V3,V4\n0,5,0,2\n5,0,3,0\n", "line 1: no columns are recognisable"),
         ("1: 2\n1: 3\n", "line 1: these rows look like adjacency lists"),
         ("a -> b\n" * 70 + "b <- c\n", "line 71: expected '->'"),
         ("2\n2\n1 2\n2 3\n", "line 2: the header announces 2 nodes"),

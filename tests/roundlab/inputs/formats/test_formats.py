@@ -174,6 +174,7 @@ READ = {
     "TGF": ("1 Old Mill\n2 Quay\n3 Fort\n#\n1 2 road\n", "Old Mill-Quay Fort"),
     "LGL": ("# a\nb 2\nc 3\n# b\nc 4\n", "a-b:2 a-c:3 b-c:4"),
     "CAIDA": ("# input clique: 1\n1|2|0|bgp\n1|3|-1|mlp\n", "1-2 1-3"),
+    "CAIDA from a spreadsheet": ("# input clique: 1\n1;2;0.0\n1;3;-1.0\n", "1-2 1-3"),
     "Rocketfuel": (
         "1 @Aville,+XX + bb\t(1) &1 -> <2> {-7} =a.net! r0\n2 @? (1) -> <1> =b.net r0\n-7 =x r1\n",
         "1-2",
