@@ -20,7 +20,7 @@ _HEADINGS = re.compile(
 _INSIDE_CELL = re.compile(r'[,;|{]|\t\S|^"[^"]*$')
 _CAPTION = re.compile(r"(?i)\b(node|vertex) +")
 _NUMBER = r"-?\d+(?:\.\d+)?"
-_WEIGHTED = re.compile(rf"\(?(.+?)\s*[(:,=\s]\s*({_NUMBER})\)?")
+_WEIGHTED = re.compile(rf"\(?(.{{1,200}}?)[(:,=\s]\s*+({_NUMBER})\)?")
 _PAIR = re.compile(r"\([^(),]+,[^(),]+\)")
 
 

@@ -75,9 +75,8 @@ def _is_worth_parsing(preview: Preview) -> bool:
         )
     if mark:
         beginnings, rests = zip(*(text.partition(":")[::2] for text in preview.lines), strict=True)
-        has_colon_in_names = all(re.search(r"\S:\S", rest) for rest in rests) and not all(
-            rest.startswith(" ") for rest in rests
-        )  # host:80 peer:80
+        # `host:80 peer:80` is an edge, but `a: b:3` is a neighbour with its weight.
+        has_colon_in_names = all(re.match(r"\S.*:\S", rest) for rest in rests)
         return len(set(beginnings)) == len(beginnings) and not has_colon_in_names
     if preview.source.suffix == ".adjlist":
         return True
@@ -101,13 +100,14 @@ def _has_long_edge_table(preview: Preview) -> bool:
 
 
 def _arrows_fit(preview: Preview, lists: NeighborLists) -> bool:
+    """Tell lists from other rows with arrows, which must list each edge from both ends to pass."""
     is_path = any(len(ARROW.findall(text)) > 1 for text in preview.lines)  # a -> b -> c
     ends_in_weights = set(lists.degrees) == {2} and all(  # a -> b 5
         is_number(row.neighbors[1]) for row in lists.rows
     )
     if is_path or ends_in_weights:
         return lists.is_closed and lists.is_mutual and not lists.repeats_a_node
-    if max(lists.degrees) > 1 and any(map(re.compile(r"[^\w\s.-]").search, lists.unlisted)):
+    if max(lists.degrees) > 1 and any(re.search(r"[^\w\s.-]", name) for name in lists.unlisted):
         return False  # attributes, as in a -> b [label=x]
     return bool(lists.neighbors)
 

@@ -21,7 +21,7 @@ _WORDS = {
     **dict.fromkeys(("", "-", ".", "na", "nan", "false", *_INFINITE), 0),
     **dict.fromkeys(("x", "true"), 1),
 }
-_NESTED_LISTS = re.compile(r"\s*\[\s*\[[^{\"]*\]\s*,?\s*\]\s*")
+_NESTED_LISTS = re.compile(r"\s*\[\s*\[[^{\"]*\]\s*+,?\s*+\]\s*")
 _TOTALS = ("total", "grandtotal", "sum", "all")
 
 

@@ -223,6 +223,7 @@ def has_balanced_separator(graph, size):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in SIZED if FAMILIES[name].separator_size])
 def test_a_separator_of_the_known_size_exists(name):
     for n in (1, 2, 5, 11, 16, 20):

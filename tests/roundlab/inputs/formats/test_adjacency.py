@@ -78,6 +78,7 @@ def assert_same(loaded, graph):
     assert edges_of(loaded.graph) == edges_of(graph)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "weighted", "directed"),
     [(3, True, False), (4, False, False), (5, True, True), (9, False, True), (64, True, False)],
@@ -119,6 +120,7 @@ def test_lists_are_read_however_they_are_punctuated(tmp_path, n):
         ("0 -> 1 -> 2\n1 -> 0\n2 -> 0\n", "0>1 0>2 1>0 2>0"),
         ("Node 0: 1 2\nNode 1: 0\nNode 2: 0\n", "0-1 0-2"),
         ('{"a": {"a": 0, "b": 2.0}, "b": {"a": 2.0, "b": 0}}', "a-b:2"),
+        ("a: b:2\nb: a:2\n", "a-b:2"),
         ("1: 2 3\n2: 4 5\n", "1-2 1-3 2-4 2-5"),
         ("New York: Rio\nRio: New York\n", "New York-Rio"),
         ("a: [(b, 2)]\nb: [(a, 2), (c, 3)]\nc: [(b, 3)]\n", "a-b:2 b-c:3"),
@@ -190,6 +192,7 @@ def test_an_edge_seen_from_both_ends_is_one_edge_or_two_arcs(tmp_path, text):
     assert spelled(load(tmp_path, text, directed=True)) == "a>b:2 b>a:2"
 
 
+@pytest.mark.slow
 def test_no_small_edge_list_is_taken_for_something_else(tmp_path):
     rng = random.Random(0)
     for _ in range(300):

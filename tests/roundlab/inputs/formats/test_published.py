@@ -17,6 +17,7 @@ def rows_of(name):
     return rows
 
 
+@pytest.mark.slow
 def test_every_published_file_gives_its_counts():
     for row in rows_of("graphs/MANIFEST.tsv"):
         graph = load_graph(shared_file(f"graphs/{row['file']}"))
