@@ -21,8 +21,17 @@ def suspended_stack(generator: object) -> Stack:
     stack = []
     while frame := getattr(generator, "gi_frame", None):
         stack.append((frame, frame.f_lineno))
-        generator = getattr(generator, "gi_yieldfrom", None)
+        generator = _driven_by(frame) or getattr(generator, "gi_yieldfrom", None)
     return without_runtime(stack)
+
+
+def _driven_by(frame: FrameType) -> object:
+    """A primitive that resumes a sub-protocol by hand keeps it in a variable called `driven`."""
+    is_primitive = frame.f_globals.get("__name__", "").startswith("congest.primitives")
+    if is_primitive and "driven" in frame.f_code.co_varnames + frame.f_code.co_cellvars:
+        driven = frame.f_locals.get("driven")
+        return driven if getattr(driven, "gi_frame", None) else None
+    return None
 
 
 def running_stack() -> Stack:

@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 import congest
+from congest import primitives
 
 
 def failure(protocol, kind, **options):
@@ -157,3 +158,14 @@ def test_a_wrong_yield_says_what_to_write(protocol, advice):
 @pytest.mark.parametrize("name", ["id", "n", "round", "neighbors", "bandwidth", "graph"])
 def test_a_node_cannot_change_what_it_knows(name):
     assert failure(lambda node: setattr(node, name, 1), AttributeError)
+
+
+def test_a_deadlock_names_the_users_line_inside_a_primitive_that_drives_it():
+    def stuck(node):
+        yield node.wait()  # for ever
+
+    def protocol(node):
+        yield from primitives.barrier((yield from primitives.bfs_tree(node)), stuck(node))
+
+    with pytest.raises(congest.Deadlock, match=r"in stuck: .*# for ever"):
+        congest.run(protocol, nx.path_graph(2))
