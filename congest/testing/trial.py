@@ -6,6 +6,7 @@ import os
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from congest.errors import ProtocolError
@@ -21,7 +22,7 @@ Verify: TypeAlias = Callable[[Any, Result], object]
 Invariant: TypeAlias = Callable[[Any, Simulation], object]
 Kind: TypeAlias = Literal["run", "timeout", "verify", "invariant", "bound"]
 
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_OWN_CODE = tuple(f"{Path(__file__).parents[2] / name}{os.sep}" for name in ("congest", "roundlab"))
 
 
 class Defect(NamedTuple):
@@ -160,7 +161,7 @@ def raised_in_run(error: BaseException) -> bool:
 def from_users_code(error: BaseException) -> BaseException:
     """Start an error's traceback where the user's own code does."""
     entry = error.__traceback__
-    while entry is not None and entry.tb_frame.f_code.co_filename.startswith(_PACKAGE):
+    while entry is not None and entry.tb_frame.f_code.co_filename.startswith(_OWN_CODE):
         entry = entry.tb_next
     return error.with_traceback(entry)
 
@@ -175,7 +176,7 @@ def _describe(error: BaseException) -> str:
     text = "".join(traceback.format_exception_only(error)).strip()
     text = text.removeprefix("congest.errors.").removeprefix("AssertionError: ")
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if not frame.filename.startswith(_PACKAGE)]
+    own = [frame for frame in frames if not frame.filename.startswith(_OWN_CODE)]
     if isinstance(error, ProtocolError) or not own:
         return text
     return f"{text}\n  at {own[-1].filename}:{own[-1].lineno}: {own[-1].line}"

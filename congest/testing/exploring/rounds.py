@@ -15,6 +15,9 @@ from congest.testing.exploring.adversary import Crash, Delayed, Forged, Lost, Mo
 from congest.testing.exploring.local_steps import LocalSteps, Mail, Payload, Step
 from congest.testing.exploring.problem import Problem
 
+_MOST_REMEMBERED = 100_000
+"""Lists of receptions to keep. They only save time, and each takes more memory than a state."""
+
 
 class Traffic(NamedTuple):
     """What the honest nodes have sent so far."""
@@ -202,7 +205,7 @@ class Rounds:
             effect = reception.step, reception.late, reception.delays, only_lies
             if effect not in distinct or reception.omissions < distinct[effect].omissions:
                 distinct[effect] = reception
-        if len(self._receptions) >= self._problem.max_states:
+        if len(self._receptions) >= _MOST_REMEMBERED:
             self._receptions.clear()
         known = self._receptions[key] = list(distinct.values())
         return known

@@ -177,6 +177,7 @@ def test_the_fault_is_found_on_a_smallest_graph(protocol, arguments, nodes, reas
 
 
 @each_case
+@pytest.mark.slow
 def test_the_correct_twin_passes(protocol, arguments, nodes, reason):
     coverage = check(partial(protocol, broken=False), **QUICK | arguments)
     assert coverage.runs > 50
@@ -192,6 +193,7 @@ def shares_a_dictionary(node, broken):
     return sum(SEEN[v] for v in inbox) if broken else sum(inbox.values())
 
 
+@pytest.mark.slow
 def test_a_shared_dictionary_gives_right_answers_and_is_caught_all_the_same():
     check(shares_a_dictionary, degrees_around, params={"broken": True}, **QUICK)
     with pytest.raises(

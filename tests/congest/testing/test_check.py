@@ -38,6 +38,7 @@ def failure_of(*arguments, **keywords):
     return caught.value
 
 
+@pytest.mark.slow
 def test_the_default_search_passes_bfs_with_a_verify_that_takes_labels_for_ids():
     def verify(graph, result):
         assert result.outputs == nx.single_source_shortest_path_length(graph, 0)
@@ -127,6 +128,7 @@ def test_own_graphs_are_shrunk_only_within_where():
     assert len(ring) == 12
 
 
+@pytest.mark.slow
 def test_a_strategy_is_shrunk_by_hypothesis_and_keeps_its_attributes():
     def one_in_z(graph, result):
         return [side for _, side in graph.nodes(data="side")].count("Z") == 1

@@ -74,6 +74,7 @@ def through_global_randomness(node):
     ],
     ids=["global", "closure", "parameter", "class", "runtime", "random"],
 )
+@pytest.mark.slow
 def test_a_side_channel_is_caught_even_after_a_run_has_filled_it(protocol, options):
     congest.run(protocol, PATH, **options)
     quick = examine_locality(protocol, PATH, **options)
@@ -82,6 +83,7 @@ def test_a_side_channel_is_caught_even_after_a_run_has_filled_it(protocol, optio
         assert_local(protocol, PATH, **options)
 
 
+@pytest.mark.slow
 def test_the_line_fails_again():
     with pytest.raises(Counterexample) as caught:
         assert_local(through_a_parameter, params=lambda graph: {"board": []})
@@ -109,6 +111,7 @@ def square(x):
 
 
 @pytest.mark.parametrize("model", ["congest", "clique"])
+@pytest.mark.slow
 def test_an_honest_protocol_passes_with_caches_local_types_and_faults(model):
     class Kind(enum.Enum):
         PING = 1
@@ -162,6 +165,7 @@ def test_an_error_in_the_run_itself_passes_through():
     assert_local(stuck, PATH, until_quiet=True)
 
 
+@pytest.mark.slow
 def test_it_works_from_a_script_without_a_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
@@ -228,6 +232,7 @@ WITHOUT_A_COPY = [
 
 
 @pytest.mark.parametrize(("protocol", "make"), WITHOUT_A_COPY)
+@pytest.mark.slow
 def test_what_the_engine_cannot_copy_is_caught_as_a_leak(protocol, make):
     graph, options = make()
     assert examine_locality(protocol, graph, **options).verdict == "leaks"
@@ -235,6 +240,7 @@ def test_what_the_engine_cannot_copy_is_caught_as_a_leak(protocol, make):
         assert_local(protocol, graph, **options)
 
 
+@pytest.mark.slow
 def test_a_node_may_write_to_its_own_copy_of_a_weight_or_input():
     def protocol(node):
         with node.input["lock"]:

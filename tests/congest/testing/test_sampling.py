@@ -20,6 +20,7 @@ def all_lucky(graph, result):
     return all(result.outputs.values())
 
 
+@pytest.mark.slow
 def test_a_true_claim_passes_with_the_rate_and_its_exact_interval():
     from scipy.stats import binomtest
 

@@ -1,12 +1,12 @@
 import networkx as nx
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis.errors import InvalidArgument
 
 from congest.testing import checkers, strategies
 
 quick = settings(max_examples=25, derandomize=True, deadline=None, database=None)
-search = settings(quick, max_examples=500, phases=["generate"])
+search = settings(quick, max_examples=500, phases=[Phase.generate])
 
 
 @quick
