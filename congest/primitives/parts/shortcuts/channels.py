@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from congest.node import Protocol
-from congest.primitives.barriers import finish
+from congest.primitives.collectives import stream_down
 from congest.primitives.parts.shortcuts.stations import Host, Port, Station
 from congest.primitives.parts.union_find import UnionFind
 
@@ -41,15 +41,16 @@ class _End(NamedTuple):
     """A subtree's last message. If its edge was full, all new channels on it close."""
 
     full: bool
+    any_full: bool  # This edge, or one below it.
 
 
 def open_channels(
     host: Host, keys: Iterable[Key], climbs: Callable[[Key], bool], cap: int
 ) -> Protocol[bool]:
     """Pass on the keys for which `climbs` holds, up to `cap`. Tell whether any edge was full."""
-    classes = _Classes(host, climbs, cap)
-    _, (any_full,) = yield from finish(host.tree, classes.run(keys), lambda full: (full,))
-    return bool(any_full)
+    any_full = yield from _Classes(host, climbs, cap).run(keys)
+    (any_full,), _ = yield from stream_down(host.tree, [any_full])  # The root's answer holds.
+    return any_full
 
 
 class _Classes:
@@ -64,11 +65,11 @@ class _Classes:
         self._channel_up: dict[Port, int] = {}  # By the port that stands for the class.
 
     def run(self, keys: Iterable[Key]) -> Protocol[bool]:
-        """Serve the subtree and make the stations. Tell whether the edge to the parent was full."""
+        """Serve the subtree and make the stations. Tell whether any of its edges was full."""
         tree, queues = self._host.tree, self._queues
         for key in keys:
             self._take(key, _OWN)
-        unfinished, full_below = len(tree.children), set()
+        unfinished, full_below, any_full = len(tree.children), set(), False
         while unfinished:
             for child, message in queues.advance((yield queues.wait())):
                 if type(message) is _Key:
@@ -80,17 +81,19 @@ class _Classes:
                     self._unite(Port(child, message.closed), Port(child, message.kept))
                 else:
                     unfinished -= 1
+                    any_full |= message.any_full
                     if message.full:
                         full_below.add(child)
         full = self._room < 0
-        self._send_up(_End(full))
+        any_full |= full
+        self._send_up(_End(full, any_full))
         while queues.queued:
             queues.advance((yield None))
         # The few keys that got through a full edge would do little but jam it.
         if full:
             self._channel_up.clear()
         self._make_stations([port for port in self._open_below if port.neighbor not in full_below])
-        return full
+        return any_full
 
     def _take(self, key: Key, source: Port) -> None:
         if key in self._first_source:
