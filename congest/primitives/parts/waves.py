@@ -30,9 +30,12 @@ class _Echo(NamedTuple):
     size: int
 
 
-_WON = True  # Passed down a tree whose wave might have yielded, once its echo has come home.
+class _Won(NamedTuple):
+    """Passed down a tree whose wave might have yielded, once its echo has come home."""
 
-WAVE_TYPES = (Wave, _Echo, type(_WON))
+
+_WON = _Won()
+WAVE_TYPES = (Wave, _Echo, _Won)
 
 
 class Timing(NamedTuple):
@@ -91,7 +94,7 @@ def grow(
 
         won = False
         for sender, message in inbox.items():
-            if message is _WON:
+            if type(message) is _Won:
                 won = True
             elif type(message) is not Wave and type(message) is not _Echo:
                 other_mail.append(message)
