@@ -1,20 +1,21 @@
 """The baseline: send the whole graph to the root, and let it work alone. ``method="gather"``.
 
-It takes O(m + D) rounds, which on small or sparse networks is fewer than the thesis needs.
+It takes O(m + D) rounds, which on small networks is fewer than the thesis needs. The root sends back
+only the separator, since the nodes find their sides sooner than it could tell each of them.
 
-Before: the BFS tree is built. After: every node knows its side.
+Before: the BFS tree is built. After: every node knows whether it is in the separator Z.
 """
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import NamedTuple
 
 from algorithms.separator import showing
 from algorithms.separator.sequential.graphs import Graph
 from algorithms.separator.sequential.outer_loop import separate
+from algorithms.separator.thesis.remainder import Remainder, remove
 from congest import Protocol
-from congest.primitives import Tree, broadcast, exchange, gather, scatter
+from congest.primitives import Tree, consult, exchange
 
 
 class Edges(NamedTuple):
@@ -24,26 +25,19 @@ class Edges(NamedTuple):
     others: tuple[int, ...]
 
 
-def separate_at_root(tree: Tree, limit: int, k: int | None) -> Protocol[str]:
-    """This node's side: "A", "B" or "Z"."""
+def separate_at_root(tree: Tree, limit: int, k: int | None) -> Protocol[Remainder]:
+    """Find few nodes whose removal leaves no component of more than ``limit``."""
     node = tree.node
-    showing.caption(tree, "Every edge is sent to the root")
+
+    def answer(edges: list[Edges]) -> tuple[int, ...]:
+        return tuple(sorted(separate(_graph(tree.size, edges), limit, k, node.rng)))
+
+    showing.caption(tree, "Every edge is sent to the root, which finds a separator by itself")
     with node.phase("gathering"):
         told = dict.fromkeys(node.neighbors, tree.index)
         indices = yield from exchange(tree, told, bits=tree.word)
-        edges = yield from gather(tree, _own_edges(tree, list(indices.values())))
-
-    commonest, exceptions = None, {}
-    if tree.is_root:
-        sides = separate(_graph(tree.size, edges), limit, k, node.rng)
-        [(commonest, _)] = Counter(sides).most_common(1)
-        exceptions = {index: side for index, side in enumerate(sides) if side != commonest}
-
-    showing.caption(tree, "The root has found a separator, and tells each node its side")
-    with node.phase("answering"):
-        commonest = yield from broadcast(tree, commonest)
-        side: str = (yield from scatter(tree, exceptions)) or commonest
-    return side
+        separator = yield from consult(tree, _own_edges(tree, list(indices.values())), answer)
+    return (yield from remove(tree, tree.index in separator))
 
 
 def _own_edges(tree: Tree, neighbors: list[int]) -> list[Edges]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import numbers
 from fractions import Fraction
@@ -34,15 +35,17 @@ def check_k(k: object) -> None:
 
 
 def side_limit(n: int, alpha: float, epsilon: float) -> int:
-    """The most nodes that a side may have: ⌊(α + ε)·n⌋.
-
-    2/3 and 0.1 are read as the fractions that they stand for, so that rounding cannot lose a node.
-    """
-    balance = Fraction()
+    """The most nodes that a side may have: ⌊(α + ε)·n⌋."""
     for name, value in (("alpha", alpha), ("epsilon", epsilon)):
         if not isinstance(value, numbers.Real) or not 0 <= float(value) < 1:
             raise InputError(f"{name} is {value!r}; it must be at least 0 and less than 1")
-        balance += Fraction(float(value)).limit_denominator(10**9)
+    return _exact_limit(n, float(alpha), float(epsilon))
+
+
+@functools.lru_cache(maxsize=16)  # Every node asks the same, and fractions are slow.
+def _exact_limit(n: int, alpha: float, epsilon: float) -> int:
+    """Read 2/3 and 0.1 as the fractions that they stand for, so that rounding loses no node."""
+    balance = sum(Fraction(value).limit_denominator(10**9) for value in (alpha, epsilon))
     if not Fraction(2, 3) <= balance < 1:
         raise InputError(
             f"alpha + epsilon is {float(balance):g}; it must be at least 2/3 and less than 1"

@@ -162,12 +162,13 @@ def separator_protocol(
     showing.legend(tree)
 
     if method == "gather":
-        side = yield from separate_at_root(tree, limit, k)
+        remainder = yield from separate_at_root(tree, limit, k)
     elif method == "thesis":
         assert k is not None
-        side = yield from pack((yield from thesis.separate(tree, limit, k, search)))
+        remainder = yield from thesis.separate(tree, limit, k, search)
     else:
-        side = yield from pack((yield from fast.separate(tree, limit, k, search)))
+        remainder = yield from fast.separate(tree, limit, k, search)
+    side = yield from pack(remainder)
     showing.answer(tree, side)
     return side
 
@@ -180,7 +181,8 @@ def _separate_sequentially(
     number = {label: v for v, label in enumerate(graph)}
     undirected = graph.to_undirected(as_view=True)
     neighbors = [sorted(number[w] for w in undirected[v] if w != v) for v in graph]
-    sides = sequential.separate(neighbors, limit, k, random.Random(str(seed)))
+    z = sequential.separate(neighbors, limit, k, random.Random(str(seed)))
+    sides = sequential.pack(neighbors, z)
     return Separation(*_sets(dict(zip(graph, sides, strict=True))), None, ())
 
 

@@ -1,8 +1,8 @@
 """The thesis's best cut in fewer iterations, and how much it would cut off.
 
 The binary search differs in three ways. Each cut search goes on from the best cut so far. It gives
-up once it is too heavy, or has come to a position that failed before. And the first probe on a path
-is the very next position, because that usually fails.
+up once it is too heavy, or has come to a position that failed before. And the probes begin close by,
+with a stride that doubles, because on most paths the cut can move only a little.
 
 Before and after: as in `thesis.best_cuts`.
 """
@@ -25,14 +25,14 @@ def best_cut(search: Search, sizes: Sizes) -> Protocol[Frontier | None]:
     if best is None:
         return None
     for path in range(search.k):
-        probe = best.at[path] + 1
+        stride = 1
         while best.at[path] + 1 < too_far[path]:
+            probe = min(best.at[path] + stride, (best.at[path] + too_far[path]) // 2)
             start = best._replace(at=moved(best.at, path, probe))
             if cut := (yield from _light_cut_from(search, start, sizes, too_far)):
-                best = cut
+                best, stride = cut, 2 * stride
             else:
                 too_far[path] = probe
-            probe = (best.at[path] + too_far[path] + 1) // 2
     return best
 
 

@@ -46,13 +46,13 @@ def contract(
     while not met:
         bridges = yield from find_bridges(flow)
         move, segments = yield from next_move(flow, bridges, sizes, goal, search)
-        on_cut = move.cuts.contain(flow)
-        seen += seen_cuts(
-            move, flow.k, [node.id] if on_cut.s else [], [node.id] if on_cut.t else []
-        )
+        cuts = move.cuts
+        on_cut = cuts.contain(flow)
+        in_s, in_t = ([node.id] if is_in else [] for is_in in on_cut)
+        seen += seen_cuts(move, flow.k, in_s, in_t)
         if move.is_balanced(goal.limit) or flow.k >= goal.max_paths:
             break
-        if any(move.cuts):
+        if any(cuts):
             joins = yield from _joining(flow, bridges, move, on_cut)
             met = yield from join_terminals(flow, joins)
             sizes = move.grown(sizes)

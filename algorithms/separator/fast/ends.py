@@ -20,7 +20,9 @@ def far_ends(remainder: Remainder, flow: Flow) -> Protocol[Sides]:
     with node.phase("sampling"):
         s = yield from sample(tree, remainder.in_region)
         from_s = yield from bfs_tree(node, root=node.id == s)
-        own = (from_s.depth, from_s.index) if remainder.in_region else None
+        # In the whole graph only the deepest nodes can be the farthest, so the rest keep silent.
+        stands = remainder.in_region if remainder.removed else from_s.depth == from_s.height
+        own = (from_s.depth, from_s.index) if stands else None
         _, t_index = yield from convergecast(tree, own, max, bits=2 * tree.word)
         if not remainder.removed:  # Otherwise the tree's path might leave H.
             yield from _take_tree_path(flow, from_s, t_index)

@@ -111,7 +111,8 @@ class JointSearch(Search):
 
     def show(self, at: Slice) -> None:
         """Colour this node if it is in the slice."""
-        show_slice(self.flow, self.from_sources(at))
+        if self.flow.step is not None:
+            show_slice(self.flow, self.from_sources(at))
 
 
 def show_slice(flow: Flow, at: Slice) -> None:

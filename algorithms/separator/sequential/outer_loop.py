@@ -11,8 +11,8 @@ from algorithms.separator.sequential.graphs import Graph, components, search_fro
 from algorithms.separator.thesis.packing import is_in_first_half, is_side_by_itself
 
 
-def separate(graph: Graph, limit: int, k: int | None, rng: random.Random) -> list[str]:
-    """The side of each node of a connected graph: "A", "B" or "Z"."""
+def separate(graph: Graph, limit: int, k: int | None, rng: random.Random) -> set[int]:
+    """Find few nodes whose removal leaves no component of more than ``limit``."""
     best: set[int] | None = None
     attempt: Attempt | None = Attempt.first(len(graph), limit, k)
     while attempt is not None:
@@ -21,7 +21,7 @@ def separate(graph: Graph, limit: int, k: int | None, rng: random.Random) -> lis
             best = found
         attempt = attempt.next(None if best is None else len(best))
     assert best is not None
-    return _pack(graph, best)
+    return best
 
 
 def _make_attempt(graph: Graph, attempt: Attempt, rng: random.Random) -> set[int] | None:
@@ -68,7 +68,8 @@ def _prune(graph: Graph, z: set[int], limit: int) -> set[int]:
     return set(adjacent)
 
 
-def _pack(graph: Graph, z: set[int]) -> list[str]:
+def pack(graph: Graph, z: set[int]) -> list[str]:
+    """The side of each node: "A", "B" or "Z"."""
     parts, left = _components_without(graph, z), len(graph) - len(z)
     a = max(parts, key=len, default=[])
     if not is_side_by_itself(len(a), left):
