@@ -1,14 +1,12 @@
-"""Sweeps against segments: what changing over saves on weaves, and costs on real networks.
+"""The plain search against segments: what changing over saves on weaves.
 
-    python benchmarks/separator_segments.py [--plot FILE] [--all] [--graphs FOLDER]
-
---all adds the two largest networks, which take several minutes.
+python benchmarks/separator_segments.py [--plot FILE]
 """
 
 import argparse
 from pathlib import Path
 
-from separator import GRAPHS, NETWORKS, present, run
+from separator_gather import checked_run
 
 from roundlab.text import table
 
@@ -18,11 +16,12 @@ Curves = dict[str, list[tuple[float, int]]]
 
 
 def weaves() -> Curves:
+    """Print the table, and return the SA rounds of each search by the length of the paths."""
     curves: Curves = {search: [] for search in SEARCHES}
     rows: list[list[object]] = [["L", "n", "longest path"]]
     rows[0] += [f"{search} {unit}" for unit in ("SA", "rounds") for search in SEARCHES]
     for size in WEAVES:
-        answers = [run("disjoint-paths", f"weave:{size}", 1, search=s).answer for s in SEARCHES]
+        answers = [checked_run("disjoint-paths", f"weave:{size}", 1, search=s) for s in SEARCHES]
         for curve, answer in zip(curves.values(), answers, strict=True):
             curve.append((answer.measures["length"], answer.cost["sa_rounds"]))
         costs = [answer.cost[name] for name in ("sa_rounds", "rounds") for answer in answers]
@@ -33,18 +32,8 @@ def weaves() -> Curves:
     return curves
 
 
-def networks(graphs: list[str]) -> None:
-    rows: list[list[object]] = [["graph", "sweep rounds", "auto rounds", "rise %"]]
-    for graph in graphs:
-        sweep, auto = (
-            run("separator", graph, 1, search=search).answer.cost["rounds"]
-            for search in ("sweep", "auto")
-        )
-        rows.append([Path(graph).name, sweep, auto, round(100 * (auto / sweep - 1), 1)])
-    print(f"The separator with and without changing over, seed 1\n{table(rows)}")
-
-
 def plot(curves: Curves, file: Path) -> None:
+    """Draw the curves."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import NullFormatter
 
@@ -54,7 +43,8 @@ def plot(curves: Curves, file: Path) -> None:
         axes.loglog(*zip(*curve, strict=True), marker=marker, label=SEARCHES[search])
     lengths = [length for length, _ in curves["sweep"]]
     axes.set_xticks(lengths, [f"{length:,}" for length in lengths])
-    axes.set_yticks([50, 100, 200, 500, 1000], ["50", "100", "200", "500", "1,000"])
+    ticks = [100, 200, 500, 1000, 2000]
+    axes.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_minor_formatter(NullFormatter())
     axes.set(xlabel="path length (edges)", ylabel="SA rounds", title="Disjoint paths on weaves")
@@ -64,16 +54,13 @@ def plot(curves: Curves, file: Path) -> None:
 
 
 def main() -> None:
+    """Run the benchmark."""
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--plot", type=Path)
-    parser.add_argument("--all", action="store_true")
-    parser.add_argument("--graphs", type=Path, default=GRAPHS)
     arguments = parser.parse_args()
     curves = weaves()
     if arguments.plot:
         plot(curves, arguments.plot)
-    largest = ("power.gml", "rome99.gr") if arguments.all else ()
-    networks(present(arguments.graphs, (*NETWORKS, "cfg_contiki_uip_process.gr", *largest)))
 
 
 if __name__ == "__main__":
