@@ -45,7 +45,8 @@ def _prepare(instance: GraphInput, seed: int, *, alpha: float | None, **given: A
     answer = partial(_answer, instance, params, limit)
     if params["method"] == "sequential":
         return DirectJob(partial(balanced_separator, graph, seed=seed, **params), answer)
-    experiment = Experiment(separator_protocol, params=params, max_rounds=math.inf)
+    told = {name: value for name, value in {"alpha": alpha, **given}.items() if value is not None}
+    experiment = Experiment(separator_protocol, params=told, max_rounds=math.inf)
     return bind(experiment, instance, seed, lambda result: answer(Separation.from_result(result)))
 
 

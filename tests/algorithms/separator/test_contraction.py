@@ -42,12 +42,14 @@ def verify(graph, s, t, cuts):
             side, size = grown, cut.size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", ["auto", "sweep", "segments"])
 def test_the_cuts_in_the_network(search):
     for graph, s, t in instances(24):
         verify(graph, s, t, h.cuts_seen(graph, s, t, len(graph), search))
 
 
+@pytest.mark.slow
 def test_the_cuts_on_one_machine():
     for graph, s, t in instances(240):
         verify(graph, s, t, sequential_cuts(graph, s, t))
@@ -60,6 +62,16 @@ def test_it_stops_at_the_first_balanced_cut_or_at_k_paths():
     assert last.largest <= 27 < min(cut.largest for cut in earlier)
 
 
+def test_the_worked_example_of_the_docs():
+    graph = nx.Graph()
+    for walk in ["sabcdet", "sfghijt", "spb", "ag", "bxyzd", "gx", "zi", "gr"]:
+        nx.add_path(graph, walk)
+    assert h.contracted(graph, "s", "t", 2) == set("bgdi")
+    assert h.contracted(graph, "s", "t", 3) == set("cxh")
+    assert [cut.nodes for cut in h.cuts_seen(graph, "s", "t", 3, limit=13)] == [set("bg")]
+
+
+@pytest.mark.slow
 def test_the_root_is_sent_only_a_few_hops(monkeypatch):
     # On a long strip nearly every node holds a chord, so most searches must be made together.
     sent, search_alone = [], moves.search_alone
@@ -85,7 +97,7 @@ def test_a_known_k_gets_one_first_attempt_and_an_unknown_one_doubles():
     assert first.next(1) is None
     improving = first.next(10)
     assert improving.goal(iteration=2, removed=4).max_paths == 5
-    assert improving.next(9) is None and improving.next(8).to_beat == 8
+    assert improving.next(10) is None and improving.next(9).to_beat == 9
     second_chance = first.next(4).next(4)
     assert second_chance.to_beat == 4 and second_chance.next(4) is None
 

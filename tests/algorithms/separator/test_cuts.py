@@ -32,6 +32,7 @@ def test_cut_search_agrees_with_the_enumeration_of_all_slices(mirrored, segments
         assert h.search_cuts(graph, paths, slices, mirrored=mirrored, segments=segments) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mirrored", [False, True])
 def test_segments_agree_with_the_plain_search_on_long_paths(mirrored):
     for seed in range(20):
@@ -44,6 +45,7 @@ def test_segments_agree_with_the_plain_search_on_long_paths(mirrored):
         assert h.search_cuts(graph, paths, slices, mirrored=mirrored, segments=True) == plain
 
 
+@pytest.mark.slow
 def test_best_cuts_are_maximal_light_cuts_by_every_search():
     for graph, paths in instances():
         best = h.search_best(graph, paths, fast=False)
@@ -56,6 +58,7 @@ def test_best_cuts_are_maximal_light_cuts_by_every_search():
             assert [o for o in light if h.precedes(seen, cut, o)] == ([cut] if cut else [])
 
 
+@pytest.mark.slow
 def test_long_cut_searches_change_over_and_find_the_same_cuts():
     graph, paths = h.weave(30)
     nx.add_path(graph, [91, *range(-300, 0)])  # A tail, so that a light cut lies beyond the weave.

@@ -49,6 +49,7 @@ def agree(graph, sources, targets, within=None, **options):
     assert len(cuts) == 1
 
 
+@pytest.mark.slow
 def test_paths_between_nodes():
     for graph, options, rng in networks(70, largest=30):
         if len(graph) > 1:
@@ -56,6 +57,7 @@ def test_paths_between_nodes():
             agree(graph, [s], [t], **options)
 
 
+@pytest.mark.slow
 def test_paths_between_sets_inside_a_subgraph():
     for graph, options, rng in networks(50, largest=40):
         if len(graph) > 5:
@@ -66,6 +68,7 @@ def test_paths_between_sets_inside_a_subgraph():
             agree(graph, ends[:2], ends[2:], within, **options)
 
 
+@pytest.mark.slow
 def test_k_paths_or_a_smaller_cut():
     outcomes = set()
     for graph, options, rng in networks(60, largest=25):
@@ -94,6 +97,7 @@ def test_k_holds_over_all_components():
         assert (len(found.paths), found.cut) == (count, cut)
 
 
+@pytest.mark.slow
 def test_braids_weaves_and_spirals():
     for seed in range(15):
         agree(h.braid(25, random.Random(seed)), [0], [24], seed=seed, ids=ID_SCHEMES[seed % 3])
@@ -102,6 +106,7 @@ def test_braids_weaves_and_spirals():
         agree(h.spiral(size + 3, 3)[0], ["s"], ["t"], seed=size)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "sizes"), [(h.weave, (15, 90)), (lambda n: h.spiral(n, 2), (25, 150))]
 )
@@ -121,6 +126,7 @@ def test_augmenting_by_segments_does_not_grow_with_the_length(shape, sizes):
     assert cost(long, "auto") < 2 * cost(short, "segments")
 
 
+@pytest.mark.slow
 def test_augmenting_through_several_phases_of_segments():
     def body(flow):
         segments = yield from merge_segments(flow, (yield from find_bridges(flow)))

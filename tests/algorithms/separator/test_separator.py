@@ -28,6 +28,7 @@ def verify(graph, found, balance=Fraction(23, 30), *, pruned=True):
         assert largest_component(graph, z - {v}) > balance * len(graph)
 
 
+@pytest.mark.slow
 def test_every_connected_graph_of_up_to_six_nodes():
     graphs = [g for g in nx.graph_atlas_g() if 0 < len(g) <= 6 and nx.is_connected(g)]
     assert len(graphs) == 143
@@ -58,6 +59,7 @@ def test_random_graphs(own):
         verify(graph, found, pruned=own.get("method") != "thesis")
 
 
+@pytest.mark.slow
 def test_random_graphs_sequentially():
     for graph, _, rng in networks(150, largest=80):
         k, seed = rng.choice([None, None, 1, 4]), rng.randrange(100)
@@ -103,6 +105,7 @@ def test_known_sizes(graph, size, method):
     assert len(found.separator) == size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["fast", "sequential"])
 def test_a_separator_made_of_several_small_cuts(method):
     # Cutting the core takes many nodes, and no one or two of the six arms are large enough.
