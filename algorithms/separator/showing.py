@@ -23,7 +23,7 @@ AUGMENTING = "augmenting path"
 _COLORS = {
     M_S: "blue",
     M_T: "orange",
-    BRIDGE: "green",
+    BRIDGE: "grey",
     SLICE: "purple",
     S: "sky",
     T: "yellow",

@@ -13,7 +13,7 @@ from algorithms.separator.paths.bridges import find_bridges
 from algorithms.separator.paths.flow import Flow, Place, Role
 from algorithms.separator.paths.search import Search, search_together
 from algorithms.separator.running import require_connected, run_protocol
-from algorithms.separator.thesis.best_cuts import BestCuts, Cut, Sides
+from algorithms.separator.thesis.best_cuts import NEITHER, BestCuts, Cut, Sides
 from algorithms.separator.thesis.contraction import join_terminals, near_sides
 from algorithms.separator.thesis.cut_search import least_cut_from
 from congest import Node, Protocol
@@ -127,7 +127,7 @@ def previous_cut(
 class Given(NamedTuple):
     """What a node is told of the paths and the slice."""
 
-    ends: Sides = Sides()
+    ends: Sides = NEITHER
     place: Place | None = None
     in_slice: bool = False
 

@@ -9,8 +9,8 @@ the end, by removing node after node, so it is a budget of K/2 iterations that r
 
 An *improving* attempt must beat the smallest size found. An iteration removes the one cut that cuts
 off the most for its size, and the attempt gives up as soon as that rate is too low to get there.
-This finds separators that are made of several small cuts. Such attempts go on until one fails,
-with a second chance if the separator is small. All this is a heuristic.
+This finds separators that are made of several small cuts. Such attempts go on while each saves a
+seventh or more, with a second chance if the separator is small. All this is a heuristic.
 """
 
 from __future__ import annotations
@@ -54,7 +54,7 @@ class Attempt(NamedTuple):
             doubled = self._guessing(number, limit, 2 * self.max_paths)
             return doubled._replace(max_paths=min(doubled.max_paths, smallest - 1))
         improving = Attempt(number, limit, self.max_paths, to_beat=smallest)
-        if self.to_beat is None or smallest < self.to_beat:
+        if self.to_beat is None or 7 * smallest <= 6 * self.to_beat:
             return improving
         # Attempts to beat a small size are cheap. One to beat 2 seldom misses a single cut node.
         if 2 < smallest <= (limit.bit_length() + 1) / 2 and not self.is_second_chance:

@@ -44,6 +44,9 @@ class Sides(NamedTuple):
     t: bool = False
 
 
+NEITHER = Sides()
+
+
 class Cut(NamedTuple):
     """S with the size of V_s(S), or T with that of V_t(T). Positions count from the sources."""
 
@@ -63,6 +66,8 @@ class BestCuts(NamedTuple):
 
     def contain(self, flow: Flow) -> Sides:
         """Whether this node is in S, and whether in T."""
+        if flow.step is None:
+            return NEITHER
         s, t = self
         return Sides(s is not None and flow.is_on(s.at), t is not None and flow.is_on(t.at))
 

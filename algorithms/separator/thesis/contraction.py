@@ -15,7 +15,7 @@ from algorithms.separator.paths.bridges import Bridges
 from algorithms.separator.paths.flow import Flow, Role, take_role
 from algorithms.separator.paths.lemma import paths_or_cut
 from algorithms.separator.paths.search import search_together
-from algorithms.separator.thesis.best_cuts import BestCuts, Sides, Sizes, best_cuts
+from algorithms.separator.thesis.best_cuts import NEITHER, BestCuts, Sides, Sizes, best_cuts
 from congest import Protocol
 from congest.primitives import announce, convergecast
 
@@ -59,7 +59,7 @@ def near_sides(flow: Flow, bridges: Bridges, cuts: BestCuts) -> Protocol[Sides]:
     with flow.tree.node.phase("contraction"):
         told = yield from announce(bridges.parts, own if own and any(own) else None, bits=2)
     if flow.step is None:
-        return told or Sides()
+        return told or NEITHER
     return Sides(
         s is not None and flow.position < s.at[flow.path],
         t is not None and flow.position > t.at[flow.path],

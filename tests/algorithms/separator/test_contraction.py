@@ -97,7 +97,7 @@ def test_a_known_k_gets_one_first_attempt_and_an_unknown_one_doubles():
     assert first.next(1) is None
     improving = first.next(10)
     assert improving.goal(iteration=2, removed=4).max_paths == 5
-    assert improving.next(10) is None and improving.next(9).to_beat == 9
+    assert improving.next(9) is None and improving.next(8).to_beat == 8
     second_chance = first.next(4).next(4)
     assert second_chance.to_beat == 4 and second_chance.next(4) is None
 
