@@ -1,7 +1,7 @@
 """The baseline: send the whole graph to the root, and let it work alone. ``method="gather"``.
 
-It takes O(m + D) rounds, which on small networks is fewer than the thesis needs. The root sends back
-only the separator, since the nodes find their sides sooner than it could tell each of them.
+It takes O(m + D) rounds, which on small networks is fewer than the thesis needs. The root sends
+back only the separator, since the nodes find their sides sooner than it could tell each of them.
 
 Before: the BFS tree is built. After: every node knows whether it is in the separator Z.
 """
@@ -25,9 +25,9 @@ class Edges(NamedTuple):
     others: tuple[int, ...]
 
 
-def separate_at_root(tree: Tree, limit: int, k: int | None) -> Protocol[Remainder]:
+def separate_at_root(whole: Remainder, limit: int, k: int | None) -> Protocol[Remainder]:
     """Find few nodes whose removal leaves no component of more than ``limit``."""
-    node = tree.node
+    tree, node = whole.tree, whole.tree.node
 
     def answer(edges: list[Edges]) -> tuple[int, ...]:
         return tuple(sorted(separate(_graph(tree.size, edges), limit, k, node.rng)))
@@ -37,7 +37,7 @@ def separate_at_root(tree: Tree, limit: int, k: int | None) -> Protocol[Remainde
         told = dict.fromkeys(node.neighbors, tree.index)
         indices = yield from exchange(tree, told, bits=tree.word)
         separator = yield from consult(tree, _own_edges(tree, list(indices.values())), answer)
-    return (yield from remove(tree, tree.index in separator))
+    return (yield from remove(whole, tree.index in separator))
 
 
 def _own_edges(tree: Tree, neighbors: list[int]) -> list[Edges]:

@@ -7,16 +7,18 @@ import math
 import numbers
 from fractions import Fraction
 
+from congest import primitives
 from roundlab_core.errors import InputError
 
 METHODS = ("fast", "thesis", "gather", "sequential")
 SEARCHES = ("auto", "sweep", "segments")
 
 
-def check_options(k: int | None, method: str, search: str) -> None:
+def check_options(k: int | None, method: str, search: str, aggregation: str) -> None:
     """Raise InputError for the first of the separator's options that is wrong."""
     check_choice("method", method, METHODS)
     check_choice("search", search, SEARCHES)
+    check_choice("aggregation", aggregation, primitives.METHODS)
     check_k(k)
     if k is None and method == "thesis":
         raise InputError("the method thesis needs k (--k), the separator size that it assumes")

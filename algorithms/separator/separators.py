@@ -16,6 +16,7 @@ from algorithms.separator.running import require_connected, run_protocol
 from algorithms.separator.sequential import outer_loop as sequential
 from algorithms.separator.thesis import outer_loop as thesis
 from algorithms.separator.thesis.packing import pack
+from algorithms.separator.thesis.remainder import Remainder
 from congest import Node, Protocol
 from congest.primitives import bfs_tree, recenter
 from roundlab_core.errors import InputError
@@ -67,6 +68,7 @@ def balanced_separator(
     k: int | None = None,
     method: str = "fast",
     search: str = "auto",
+    aggregation: str = "auto",
     **options: Any,
 ) -> Separation:
     """Find a small set of nodes whose removal leaves two sides of at most (α + ε)·n nodes each.
@@ -89,6 +91,8 @@ def balanced_separator(
     search : {"auto", "sweep", "segments"}
         How `fast` and `thesis` search the bridges: by whichever way is cheap, only by the thesis's
         iteration, or only by segments. `thesis` always finds its cuts by the iteration.
+    aggregation : {"auto", "shortcuts", "fragments"}
+        How subgraphs aggregate: the `method` of `congest.primitives.build_parts`.
     **options
         For `congest.run`, such as `seed` and `on_round`. `sequential` takes only `seed`.
 
@@ -108,12 +112,13 @@ def balanced_separator(
     >>> found.separator, len(found.a), len(found.b)
     (frozenset({0}), 5, 5)
     """
-    check_options(k, method, search)
+    check_options(k, method, search, aggregation)
     limit = side_limit(len(graph), alpha, epsilon)
     require_connected(graph)
     if method == "sequential":
         return _separate_sequentially(graph, limit, k, **options)
-    params = {"alpha": alpha, "epsilon": epsilon, "k": k, "method": method, "search": search}
+    params: dict[str, Any] = {"alpha": alpha, "epsilon": epsilon, "k": k}
+    params |= {"method": method, "search": search, "aggregation": aggregation}
     result = run_protocol(separator_protocol, graph, {"params": params}, options)
     return Separation.from_result(result)
 
@@ -126,13 +131,14 @@ def separator_protocol(
     k: int | None = None,
     method: str = "fast",
     search: str = "auto",
+    aggregation: str = "auto",
 ) -> Protocol[str]:
     """The protocol that `balanced_separator` runs, from its first round to its last.
 
     Parameters
     ----------
     node : congest.Node
-    alpha, epsilon, k, method, search
+    alpha, epsilon, k, method, search, aggregation
         As for `balanced_separator`, except that `sequential` is no protocol.
 
     Returns
@@ -145,7 +151,7 @@ def separator_protocol(
     InputError
         If the graph is not connected, or an option is out of range.
     """
-    check_options(k, method, search)
+    check_options(k, method, search, aggregation)
     if method == "sequential":
         raise InputError("the method sequential is no protocol; gather runs it at one node")
     limit = side_limit(node.n, alpha, epsilon)
@@ -161,13 +167,14 @@ def separator_protocol(
             tree = yield from recenter(tree)
     showing.legend(tree)
 
+    whole = Remainder.whole(tree, aggregation)
     if method == "gather":
-        remainder = yield from separate_at_root(tree, limit, k)
+        remainder = yield from separate_at_root(whole, limit, k)
     elif method == "thesis":
         assert k is not None
-        remainder = yield from thesis.separate(tree, limit, k, search)
+        remainder = yield from thesis.separate(whole, limit, k, search)
     else:
-        remainder = yield from fast.separate(tree, limit, k, search)
+        remainder = yield from fast.separate(whole, limit, k, search)
     side = yield from pack(remainder)
     showing.answer(tree, side)
     return side

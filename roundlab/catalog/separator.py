@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from roundlab.catalog.aggregate import SA_ROUND
+from roundlab.catalog.aggregate import METHOD, SA_ROUND
 from roundlab.catalog.entry import Algorithm, Option, positive_integer
 from roundlab.jobs import Answer, DirectJob, GraphDrawing, Job
 from roundlab.text import counted, listing, texts
@@ -39,7 +40,7 @@ def _prepare(instance: GraphInput, seed: int, *, alpha: float | None, **given: A
     from roundlab.experiment import Experiment, bind
 
     graph, params = instance.undirected, {"alpha": 2 / 3 if alpha is None else alpha, **given}
-    check_options(params["k"], params["method"], params["search"])
+    check_options(params["k"], params["method"], params["search"], params["aggregation"])
     limit = side_limit(len(graph), params["alpha"], params["epsilon"])
     require_connected(graph, instance.name)
     answer = partial(_answer, instance, params, limit)
@@ -116,6 +117,7 @@ ENTRIES = (
                 choices=("fast", "thesis", "gather", "sequential"),
             ),
             SEARCH,
+            replace(METHOD, name="aggregation"),
         ),
         bounds={
             "rounds": f"{_SEPARATOR_SA} * {SA_ROUND}",

@@ -1,8 +1,8 @@
 """The thesis's best cut in fewer iterations, and how much it would cut off.
 
 The binary search differs in three ways. Each cut search goes on from the best cut so far. It gives
-up once it is too heavy, or has come to a position that failed before. And the probes begin close by,
-with a stride that doubles, because on most paths the cut can move only a little.
+up once it is too heavy, or has come to a position that failed before. And the probes begin close
+by, with a stride that doubles, because on most paths the cut can move only a little.
 
 Before and after: as in `thesis.best_cuts`.
 """

@@ -15,15 +15,14 @@ from algorithms.separator.fast.pruning import prune
 from algorithms.separator.thesis.outer_loop import random_ends
 from algorithms.separator.thesis.remainder import Remainder, remove
 from congest import Protocol
-from congest.primitives import Tree
 
 
-def separate(tree: Tree, limit: int, k: int | None, search: str) -> Protocol[Remainder]:
+def separate(whole: Remainder, limit: int, k: int | None, search: str) -> Protocol[Remainder]:
     """Find few nodes whose removal leaves no component of more than ``limit``."""
     best: Remainder | None = None
-    attempt: Attempt | None = Attempt.first(tree.size, limit, k)
+    attempt: Attempt | None = Attempt.first(whole.tree.size, limit, k)
     while attempt is not None:
-        found = yield from _make_attempt(tree, attempt, search)
+        found = yield from _make_attempt(whole, attempt, search)
         if found is not None and (best is None or found.removed < best.removed):
             best = found
         attempt = attempt.next(None if best is None else best.removed)
@@ -31,10 +30,12 @@ def separate(tree: Tree, limit: int, k: int | None, search: str) -> Protocol[Rem
     return best
 
 
-def _make_attempt(tree: Tree, attempt: Attempt, search: str) -> Protocol[Remainder | None]:
+def _make_attempt(
+    remainder: Remainder, attempt: Attempt, search: str
+) -> Protocol[Remainder | None]:
     """What a separator leaves of the graph, or None if the attempt gave up."""
-    me = tree.node.id
-    remainder = Remainder.whole(tree)
+    tree, me = remainder.tree, remainder.tree.node.id
+    showing.only_role(tree.node, None)
     for iteration in itertools.count(1):
         region, removed = remainder.region.size, remainder.removed
         if region <= attempt.limit:
@@ -51,5 +52,5 @@ def _make_attempt(tree: Tree, attempt: Attempt, search: str) -> Protocol[Remaind
         chosen = attempt.choose(cuts, [me] if any(ends) else [], region, removed)
         if chosen is None:
             return None
-        remainder = yield from remove(tree, remainder.is_removed or me in chosen)
+        remainder = yield from remove(remainder, remainder.is_removed or me in chosen)
     return (yield from prune(remainder, attempt.limit))

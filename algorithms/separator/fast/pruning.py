@@ -53,7 +53,7 @@ def prune(remainder: Remainder, limit: int) -> Protocol[Remainder]:
             outcome = yield from broadcast(tree, outcome)
         if outcome is not Outcome.UNCHANGED:
             showing.caption(tree, "Pruning: nodes that Z does not need are put back")
-            remainder = yield from remove(tree, in_z)
+            remainder = yield from remove(remainder, in_z)
     return remainder
 
 

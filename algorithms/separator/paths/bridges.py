@@ -44,7 +44,7 @@ def find_bridges(flow: Flow) -> Protocol[Bridges]:
         if flow.in_bridge:
             in_same_bridge = [v for v in flow.inner if v not in beside] if beside else flow.inner
             showing.role(node, showing.BRIDGE)
-        parts = yield from build_parts(tree, in_same_bridge)
+        parts = yield from build_parts(tree, in_same_bridge, method=flow.aggregation)
         hop = yield from sum_up_bridge(flow, parts, beside, leader_only=True)
     showing.bridges(tree, flow.k)
     if flow.step is not None:

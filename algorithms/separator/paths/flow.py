@@ -41,6 +41,8 @@ class Flow:
     inner: list[int]
     """The neighbours that are inner nodes."""
     role: Role = Role.INNER
+    aggregation: str = "auto"
+    """The method with which the bridges are built as parts."""
     source_neighbor: int | None = None
     target_neighbor: int | None = None
     k: int = 0

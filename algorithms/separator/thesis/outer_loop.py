@@ -15,13 +15,12 @@ from algorithms.separator.thesis.best_cuts import Sides
 from algorithms.separator.thesis.contraction import contract
 from algorithms.separator.thesis.remainder import Remainder, remove
 from congest import Protocol
-from congest.primitives import Tree, sample
+from congest.primitives import sample
 
 
-def separate(tree: Tree, limit: int, k: int, search: str) -> Protocol[Remainder]:
+def separate(remainder: Remainder, limit: int, k: int, search: str) -> Protocol[Remainder]:
     """Remove nodes until no component has more than ``limit``, that is (α + ε)·n."""
-    remainder = Remainder.whole(tree)
-    longest_path = 0
+    tree, longest_path = remainder.tree, 0
     for iteration in itertools.count(1):
         if remainder.region.size <= limit:
             break
@@ -29,7 +28,7 @@ def separate(tree: Tree, limit: int, k: int, search: str) -> Protocol[Remainder]
         ends = yield from random_ends(remainder)
         flow = remainder.empty_flow()
         in_cut = yield from contract(flow, ends, remainder.region.size, k, search)
-        remainder = yield from remove(tree, remainder.is_removed or in_cut or any(ends))
+        remainder = yield from remove(remainder, remainder.is_removed or in_cut or any(ends))
         longest_path = max(longest_path, flow.longest)
     tree.node.count("path_length", longest_path)  # The ℓ of the thesis's bound.
     return remainder

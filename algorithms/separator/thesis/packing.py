@@ -14,7 +14,7 @@ from congest.primitives import announce, prefix_sum
 
 
 def pack(remainder: Remainder) -> Protocol[str]:
-    """This node's side: "A", "B" or "Z"."""
+    """Find this node's side: "A", "B" or "Z"."""
     tree, parts = remainder.tree, remainder.parts
     assert parts is not None
     left = tree.size - remainder.removed

@@ -26,6 +26,8 @@ class Remainder(NamedTuple):
     """One node's view of the graph without Z. The nodes of Z go on relaying for the others."""
 
     tree: Tree
+    aggregation: str
+    """The method with which components and bridges are built as parts."""
     neighbors: list[int]
     """The neighbours outside Z."""
     component: Component | None
@@ -37,11 +39,10 @@ class Remainder(NamedTuple):
     """The components, ready for aggregation, once something has been removed."""
 
     @classmethod
-    def whole(cls, tree: Tree) -> Remainder:
+    def whole(cls, tree: Tree, aggregation: str) -> Remainder:
         """The graph before anything is removed."""
-        showing.only_role(tree.node, None)
         everything = Component(tree.size, 0)
-        return cls(tree, list(tree.node.neighbors), everything, everything)
+        return cls(tree, aggregation, list(tree.node.neighbors), everything, everything)
 
     @property
     def is_removed(self) -> bool:
@@ -54,14 +55,15 @@ class Remainder(NamedTuple):
         return self.component == self.region
 
     def empty_flow(self) -> Flow:
-        """This node's state before the first path through H."""
+        """The state of this node before the first path through H."""
         if self.in_region:
-            return Flow(self.tree, self.neighbors)
-        return Flow(self.tree, [], Role.OUTSIDE)
+            return Flow(self.tree, self.neighbors, Role.INNER, self.aggregation)
+        return Flow(self.tree, [], Role.OUTSIDE, self.aggregation)
 
 
-def remove(tree: Tree, in_z: bool) -> Protocol[Remainder]:
-    """Find the components that Z leaves."""
+def remove(before: Remainder, in_z: bool) -> Protocol[Remainder]:
+    """Find the components that a new Z leaves of the whole graph."""
+    tree, aggregation = before.tree, before.aggregation
     node, bits = tree.node, 2 * tree.word
     showing.only_role(node, showing.Z if in_z else None)
     with node.phase("components"):
@@ -69,7 +71,7 @@ def remove(tree: Tree, in_z: bool) -> Protocol[Remainder]:
             node.broadcast(None)
         gone = yield None
         neighbors = [v for v in node.neighbors if v not in gone]
-        parts = yield from build_parts(tree, None if in_z else neighbors)
+        parts = yield from build_parts(tree, None if in_z else neighbors, method=aggregation)
         led = Component(parts.leads, tree.index) if parts.leads else None
         component = yield from announce(parts, led, bits=bits)
         region, removed = yield from convergecast_each(
@@ -79,4 +81,4 @@ def remove(tree: Tree, in_z: bool) -> Protocol[Remainder]:
     showing.caption(
         tree, "Remove Z, of size {}. The largest component left has size {}", removed, region.size
     )
-    return Remainder(tree, neighbors, component, region, removed or 0, parts)
+    return Remainder(tree, aggregation, neighbors, component, region, removed or 0, parts)

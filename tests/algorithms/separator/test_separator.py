@@ -8,7 +8,7 @@ import congest
 from algorithms import InputError, balanced_separator
 from algorithms.separator import Separation, separator_protocol
 from algorithms.separator.fast.pruning import prune
-from algorithms.separator.thesis.remainder import remove
+from algorithms.separator.thesis.remainder import Remainder, remove
 from congest.primitives import bfs_tree
 from congest.testing import assert_local
 from tests.congest.primitives.networks import ID_SCHEMES, fan, networks
@@ -50,6 +50,7 @@ def test_every_connected_graph_of_up_to_six_nodes():
         {"k": 3, "search": "segments"},
         {"k": 2, "method": "thesis"},
         {"method": "gather"},
+        {"k": 3, "aggregation": "shortcuts"},
     ],
     ids=str,
 )
@@ -119,6 +120,16 @@ def test_a_separator_made_of_several_small_cuts(method):
     assert sorted(sizes)[1] == 3
 
 
+def test_the_method_of_aggregation_reaches_the_bridges_and_the_components():
+    def rounds(aggregation):
+        found = balanced_separator(fan(100), k=2, aggregation=aggregation)
+        verify(fan(100), found)
+        return {phase.name: phase.rounds for phase in found.phases}
+
+    shortcuts, fragments = rounds("shortcuts"), rounds("fragments")
+    assert all(shortcuts[name] != fragments[name] for name in ("bridges", "components"))
+
+
 def test_a_real_network():
     graph = nx.read_graphml(shared_file("graphs/zoo_Cogentco.graphml"))
     found = balanced_separator(graph, seed=1)
@@ -131,7 +142,8 @@ def test_pruning_a_hub_builds_the_components_anew():
     nx.add_path(graph, [0, *range(41, 100)])
 
     def protocol(node):
-        remainder = yield from remove((yield from bfs_tree(node)), node.id in (0, 45, 90))
+        whole = Remainder.whole((yield from bfs_tree(node)), "auto")
+        remainder = yield from remove(whole, node.id in (0, 45, 90))
         return (yield from prune(remainder, 76)).is_removed
 
     assert [v for v, stays in congest.run(protocol, graph).outputs.items() if stays] == [45]
@@ -202,6 +214,7 @@ def test_directions_loops_and_parallel_edges_are_ignored():
         (nx.empty_graph(3), {}, "has 3 components.*--largest-component"),
         (nx.path_graph(3), {"method": "thesis"}, "needs k"),
         (nx.path_graph(3), {"method": "quick"}, "choose from fast, thesis"),
+        (nx.path_graph(3), {"aggregation": "magic"}, "aggregation is 'magic'"),
         (nx.path_graph(3), {"k": 0}, "k is 0"),
         (nx.path_graph(3), {"k": 1.5}, "k is 1.5"),
         (nx.path_graph(3), {"alpha": 0.5}, "is 0.6; it must be at least 2/3"),

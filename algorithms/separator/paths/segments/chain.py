@@ -58,7 +58,7 @@ class Meeting(NamedTuple):
 def mark_chain(
     tree: Tree, pointers: Mapping[Half, Pointer | None], start: Half | None
 ) -> Protocol[dict[Half, int | None]]:
-    """This node's points on the chain from the one ``start``, each with the node it came from.
+    """Find this node's points on the chain from the one ``start``, each with the node before.
 
     A node's two points must not point to the same neighbour.
     """

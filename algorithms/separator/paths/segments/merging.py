@@ -59,7 +59,7 @@ class Gaps:
 
     @property
     def step(self) -> Step | None:
-        """This node's step, in the direction in which the values flow."""
+        """The step of this node, in the direction in which the values flow."""
         step = self.flow.step
         return Step(step.successor, step.predecessor) if step and self.mirrored else step
 

@@ -75,7 +75,7 @@ def _label_gaps(
 def _point_back(
     gaps: Gaps, label: Label | None, zero: Label
 ) -> Protocol[tuple[dict[Half, Pointer | None], Label | None]]:
-    """This node's pointers (None leads to the sources), and its label if it may end the path."""
+    """The node's pointers (None leads to the sources), and its label if it may end the path."""
     flow, tree = gaps.flow, gaps.flow.tree
     leaving = yield from gaps.behind(label)
     offers = yield from gaps.tell(flow.off_path(), leaving)
