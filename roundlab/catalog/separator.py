@@ -58,8 +58,8 @@ def _answer(instance: GraphInput, params: dict[str, Any], limit: int, found: Sep
     z, a, b = ([v for v in graph if v in side] for side in (found.separator, found.a, found.b))
     sides = dict.fromkeys(z, "Z") | dict.fromkeys(a, "A") | dict.fromkeys(b, "B")
     measures = {"size": len(z), "balance": max(len(a), len(b)) / len(graph)}
-    if found.cost is not None:
-        measures["length"] = found.cost.counters.get("path_length", 0)
+    if found.cost is not None and "path_length" in found.cost.counters:
+        measures["length"] = found.cost.counters["path_length"]
     if (k := _assumed_size(instance, params)) is not None:
         measures["K"] = k
     return Answer(

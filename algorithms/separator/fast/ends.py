@@ -41,4 +41,4 @@ def _take_tree_path(flow: Flow, from_s: Tree, t_index: int) -> Protocol[None]:
     flow.k = 1
     if on_path:
         flow.step = Step(from_s.parent, next(iter(from_successor), None))
-        flow.position = from_s.depth
+        flow.position = flow.longest = from_s.depth

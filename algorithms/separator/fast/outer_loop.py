@@ -21,19 +21,24 @@ def separate(whole: Remainder, limit: int, k: int | None, search: str) -> Protoc
     """Find few nodes whose removal leaves no component of more than ``limit``."""
     best: Remainder | None = None
     attempt: Attempt | None = Attempt.first(whole.tree.size, limit, k)
+    path_lengths: list[int] = []
     while attempt is not None:
-        found = yield from _make_attempt(whole, attempt, search)
+        found = yield from _make_attempt(whole, attempt, search, path_lengths)
         if found is not None and (best is None or found.removed < best.removed):
             best = found
         attempt = attempt.next(None if best is None else best.removed)
+    whole.tree.node.count("path_length", max(path_lengths))  # The ℓ of the thesis's bound.
     assert best is not None
     return best
 
 
 def _make_attempt(
-    remainder: Remainder, attempt: Attempt, search: str
+    remainder: Remainder, attempt: Attempt, search: str, path_lengths: list[int]
 ) -> Protocol[Remainder | None]:
-    """What a separator leaves of the graph, or None if the attempt gave up."""
+    """What a separator leaves of the graph, or None if the attempt gave up.
+
+    The longest path of each iteration is added to ``path_lengths``.
+    """
     tree, me = remainder.tree, remainder.tree.node.id
     showing.only_role(tree.node, None)
     for iteration in itertools.count(1):
@@ -49,6 +54,7 @@ def _make_attempt(
         else:
             ends = yield from random_ends(remainder)
         cuts = yield from contract(flow, ends, region, goal, search)
+        path_lengths.append(flow.longest)
         chosen = attempt.choose(cuts, [me] if any(ends) else [], region, removed)
         if chosen is None:
             return None

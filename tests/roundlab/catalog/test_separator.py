@@ -25,7 +25,7 @@ def test_separator(options):
     assert {"bridges", "paths", "cuts", "components"} <= {
         phase["name"] for phase in report["phases"]
     }
-    assert ("path_length" in report["cost"]) == ("thesis" in options)
+    assert report["measures"]["length"] == report["cost"]["path_length"] > 1
 
 
 @pytest.mark.parametrize(
