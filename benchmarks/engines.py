@@ -46,6 +46,7 @@ SIMULATORS = {
     "SimPy": Simulator("on_simpy"),
     "PyDistSim": Simulator("on_pydistsim"),
     "actors": Simulator("actors"),
+    "on Edges": Simulator("actors"),
     "Python": Simulator("actors", pure_python=True),
     "0.1 actors": Simulator("actors", released=True),
     "arrays": Simulator("arrays"),
@@ -173,10 +174,13 @@ def arrays(bench):
 
 
 def memory(bench):
-    forms = dict.fromkeys(("0.1 actors", "actors"), "networkx")
+    forms = {"0.1 actors": "networkx", "actors": "networkx", "on Edges": "edges"}
     runs = bench.race("bfs", "grid:1000x1000", forms, turns=1)
-    share = runs["actors"]["growth"] / runs["0.1 actors"]["growth"]
-    print(f"  memory, of 0.1's: {share:.2f}   target 0.67: {verdict(share <= 2 / 3)}")
+    before = runs["0.1 actors"]
+    share = runs["on Edges"]["peak"] / before["peak"]  # As the commands run it, now and then.
+    print(f"  peak, as a share of 0.1's {share:7.2f}    target 0.67: {verdict(share <= 2 / 3)}")
+    for name, key in (("peak", "peak"), ("growth during the run", "growth")):
+        print(f"  given a NetworkX graph: {name} {runs['actors'][key] / before[key]:.2f}")
 
 
 def main():

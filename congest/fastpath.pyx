@@ -8,10 +8,12 @@ written once, in node.py, bits.py and scheduler.py, which are the ones to read f
 
 from functools import update_wrapper
 
-from cpython.dict cimport PyDict_Contains, PyDict_GetItemWithError, PyDict_SetItem
+from cpython.dict cimport PyDict_Contains, PyDict_GetItemWithError, PyDict_Next, PyDict_SetItem
+from cpython.list cimport PyList_GET_ITEM
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from cpython.object cimport Py_EQ, Py_GT, PyObject, PyObject_RichCompareBool
 from cpython.ref cimport Py_DECREF
+from cpython.tuple cimport PyTuple_GET_ITEM
 
 
 cdef extern from "Python.h":
@@ -25,7 +27,15 @@ cdef extern from "Python.h":
         return bits;
     #endif
     }
+    static void prefetch(void *start, int lines) {
+    #if defined(__GNUC__)
+        for (int i = 0; i < lines; i++) __builtin_prefetch((char *)start + 64 * i);
+    #endif
+    }
+    #define table_of(dict) (((PyDictObject *)(dict))->ma_keys)
     """
+    void prefetch(void *start, int lines)
+    void *table_of(object dict)
     int bit_length(unsigned long long x)
     # Resumes a generator, and tells of a return without the cost of raising StopIteration.
     int PyIter_Send(object generator, object value, PyObject **result) except -1
@@ -284,6 +294,32 @@ def create_nodes(scheduler, neighborhoods):
     return nodes
 
 
+cdef int fetch_ahead(list nodes, list inboxes, Py_ssize_t i) except -1:
+    """Have the processor fetch what the nodes after the i-th will read.
+
+    In a large network, waiting for memory is most of a node's turn. Each step here follows
+    pointers that the step before it fetched a few turns ago.
+    """
+    cdef Py_ssize_t place = 0
+    cdef PyObject *message
+    prefetch(PyList_GET_ITEM(nodes, i + 9), 2)
+    prefetch(PyList_GET_ITEM(inboxes, i + 9), 1)
+    cdef NodeFields node = <NodeFields>nodes[i + 6]
+    prefetch(<void *>node._generator, 4)
+    prefetch(<void *>node._neighbors, 2)
+    if type(inboxes[i + 6]) is dict:
+        prefetch(table_of(inboxes[i + 6]), 3)
+    neighbors = (<NodeFields>nodes[i + 3])._neighbors
+    if type(neighbors) is tuple and len(<tuple>neighbors) <= SCANNED_DEGREE:
+        for place in range(len(<tuple>neighbors)):
+            prefetch(PyTuple_GET_ITEM(neighbors, place), 1)
+    place, inbox = 0, inboxes[i + 3]
+    if type(inbox) is dict:
+        while PyDict_Next(inbox, &place, NULL, &message):
+            prefetch(message, 1)
+    return 0
+
+
 def run_nodes(MediumFields scheduler not None, list due not None, mail):
     """As Scheduler.run_nodes."""
     cdef dict nodes = scheduler.nodes, sleepers = scheduler._sleepers
@@ -298,14 +334,21 @@ def run_nodes(MediumFields scheduler not None, list due not None, mail):
     now = scheduler.round
     soonest = now + 1
     cdef bint starting = not now
+    cdef list turns = [], inboxes = []
+    for id in due:
+        turns.append(<NodeFields?>nodes[id])
+        found = PyDict_GetItemWithError(mail, id)
+        inboxes.append(<object>found if found else None)
+    cdef Py_ssize_t i, count = len(turns)
     try:
-        for id in due:
-            node = nodes[id]
+        for i in range(count):
+            if i + 9 < count:
+                fetch_ahead(turns, inboxes, i)
+            node = <NodeFields>turns[i]
             generator = node._generator
             if generator is None:
                 continue
-            found = PyDict_GetItemWithError(mail, id)
-            inbox = None if starting else <object>found if found else {}
+            inbox = None if starting else inboxes[i] or {}
             try:
                 outcome = PyIter_Send(generator, inbox, &result)
                 request = <object>result
@@ -314,7 +357,7 @@ def run_nodes(MediumFields scheduler not None, list due not None, mail):
                     node.output, node._generator, node._alarm = request, None, NEVER
                     halted += 1
                 elif request is None:
-                    awake.append(id)
+                    awake.append(due[i])
                     node._alarm = NEVER
                 elif request is FOR_MAIL:
                     node._alarm = NEVER

@@ -177,10 +177,12 @@ class Node(NodeFields):
             if type(message) is tuple and message:
                 bits = 0
                 for field in message:
-                    if type(field) is int and field >= 0:
-                        bits += field.bit_length() or 1
-                    else:
+                    if type(field) is not int:
                         bits += bit_size(field)
+                    elif field > 0:
+                        bits += field.bit_length()
+                    else:
+                        bits += field.bit_length() + 1
             elif type(message) is int and message >= 0:
                 bits = message.bit_length() or 1
             else:

@@ -19,8 +19,9 @@ def mis(node: Node) -> Protocol[bool]:
         Whether this node is in the set.
     """
     node.show(role="undecided")
+    tickets = node.n**2
     while True:
-        ticket = node.rng.randrange(node.n**2)
+        ticket = node.rng.randrange(tickets)
         node.broadcast(ticket)
         rivals = yield None
         if not rivals or ticket > max(rivals.values()):

@@ -2,11 +2,14 @@
 
 import congest
 from algorithms import classic
+from congest.arrays import Edges
 from engines_contestants import MODULUS, ROUNDS
 
 
 def _contestant(protocol):
     def run(graph):
+        if not hasattr(graph, "adjacency"):
+            graph = Edges(graph.n, graph.u, graph.v)
         result = congest.run(protocol, graph)
         return list(result.outputs.values()), result.cost.messages
 
