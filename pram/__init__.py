@@ -26,6 +26,7 @@ from pram.errors import (
     WordOverflow,
     WriteConflict,
 )
+from pram.graphs import arcs
 from pram.machine import MODELS, Machine
 from pram.memory import SharedArray
 from pram.programs import bind, run
@@ -59,6 +60,7 @@ __all__ = [
     "WordError",
     "WordOverflow",
     "WriteConflict",
+    "arcs",
     "bind",
     "maximum",
     "minimum",

@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from pram.graphs import arcs
+
 Case = tuple[Any, ...]
 
 
@@ -59,20 +61,14 @@ def keywords_of(program: Callable[..., Any], case: Case) -> dict[str, Any] | Non
 def _parts_of_graph(graph: Any) -> dict[str, Any]:
     """Number the nodes in their order, and list each edge but a loop as two arcs, sorted."""
     number = {node: k for k, node in enumerate(graph)}
-    weights = {}
+    weights = {}  # By the edge's ends, so that two opposite arcs are one edge.
     for u, v, weight in graph.edges(data="weight", default=1):
         if u != v:
-            weights[number[u], number[v]] = weights[number[v], number[u]] = weight
-    arcs = sorted(weights)
-    tails = [tail for tail, _ in arcs]
-    return {
-        "graph": graph,
-        "n": len(number),
-        "tails": tails,
-        "heads": [head for _, head in arcs],
-        "offsets": np.searchsorted(tails, range(len(number) + 1)).tolist(),
-        "weights": [weights[arc] for arc in arcs],
-    }
+            weights[min(number[u], number[v]), max(number[u], number[v])] = weight
+    arrays = arcs(
+        len(number), [u for u, _ in weights], [v for _, v in weights], [*weights.values()]
+    )
+    return {"graph": graph, "n": len(number), **{k: array.tolist() for k, array in arrays.items()}}
 
 
 def plain_arguments(program: Callable[..., Any], case: Case) -> Case:

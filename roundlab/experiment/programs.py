@@ -10,7 +10,7 @@ from typing import Any
 from roundlab.experiment.answering import completer
 from roundlab.experiment.calling import described
 from roundlab.experiment.definition import Experiment
-from roundlab.experiment.signature import ARCS, CORNERS, Signature
+from roundlab.experiment.signature import CORNERS, Signature
 from roundlab.experiment.verifying import numbers_in
 from roundlab.jobs import Answer, DirectJob, Job, PramJob
 from roundlab.output import plain
@@ -85,16 +85,10 @@ def _parts(instance: Any, signature: Signature, seed: int) -> dict[str, Any]:
 
 
 def _arcs(instance: Any) -> dict[str, Any]:
-    """Each edge as two arcs, sorted. The arcs of node v are ``offsets[v]:offsets[v + 1]``."""
-    import numpy as np
+    from pram import arcs
 
     edges = instance.edge_arrays
-    tails, heads = np.append(edges.u, edges.v), np.append(edges.v, edges.u)
-    weights = np.ones(len(edges.u), dtype=np.int64) if edges.weights is None else edges.weights
-    order = np.lexsort((heads, tails))
-    offsets = np.searchsorted(tails[order], np.arange(instance.n + 1))
-    columns = (tails[order], heads[order], offsets, np.tile(weights, 2)[order])
-    return dict(zip(ARCS, columns, strict=True))
+    return arcs(instance.n, edges.u, edges.v, edges.weights)
 
 
 def _shown_to_checks(
