@@ -6,15 +6,15 @@ transfer gives it the chance to do the processors' work for them.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from pram.finishing import FEW_VALUES, finished_on_the_host
 from pram.source import current_location
 from pram.storage import Storage
 
 _ON_THE_MACHINE = "Work on the host costs no steps, so do it with processors."
-_FEW_VALUES = 8
-"""An answer of up to this many values may be a constant number of separate results."""
 
 
 @dataclass
@@ -23,7 +23,8 @@ class _Reads:
 
     first: str
     steps: int
-    cells: int = 0
+    cells: Counter[Storage] = field(default_factory=Counter)
+    """How many of each array."""
 
 
 class HostWatch:
@@ -73,7 +74,7 @@ class HostWatch:
             self._latest = _Reads(
                 f"{storage.name} in the middle of the run, at {current_location()}", steps
             )
-        self._latest.cells += cells
+        self._latest.cells[storage] += cells
 
     def judge_answer(
         self, answer: object, arrays: Sequence[Storage], host_had_data: bool, steps: int
@@ -96,6 +97,12 @@ class HostWatch:
         else:
             on_machine = self._has_read or self.told > 0 or (steps > 0 and not host_had_data)
             reason = "the program's answer did not come out of the machine's memory."
+        if (
+            on_machine
+            and self._latest
+            and (how := finished_on_the_host(answer, self._latest.cells))
+        ):
+            on_machine, reason = False, how
         if not on_machine:
             self._first_reason = self._first_reason or f"{reason} {_ON_THE_MACHINE}"
 
@@ -115,7 +122,7 @@ class HostWatch:
 
     def _not_the_output(self) -> None:
         if self._latest is not None:
-            self._midrun += self._latest.cells
+            self._midrun += self._latest.cells.total()
             self._first_reason = self._first_reason or (
                 f"the host read {self._latest.first}. {_ON_THE_MACHINE} To steer the program by "
                 "one cell, use machine.read(array, cell), which is counted."
@@ -124,6 +131,4 @@ class HostWatch:
 
 
 def _is_long(answer: object) -> bool:
-    return (
-        isinstance(answer, Sized) and getattr(answer, "ndim", 1) > 0 and len(answer) > _FEW_VALUES
-    )
+    return isinstance(answer, Sized) and getattr(answer, "ndim", 1) > 0 and len(answer) > FEW_VALUES

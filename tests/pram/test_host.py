@@ -172,3 +172,38 @@ def test_machines_outside_a_program_are_fine():
     paused.step()
     observed = pram.run(program, on_step=lambda record: pram.run(lambda m: full(m, 1)))
     assert observed == pram.Machine().run(program) == paused.run()
+
+
+SHUFFLED = [7, 2, 11, 0, 5, 9, 3, 10, 1, 8, 6, 4]
+
+
+@pytest.mark.parametrize(
+    "finish",
+    [
+        sorted,
+        lambda cells: cells.sort() or cells,
+        lambda cells: sorted(cells, reverse=True),
+        np.cumsum,
+        sum,
+        lambda cells: int(cells.max()),
+    ],
+)
+def test_an_answer_that_the_host_finishes_is_unearned(finish):
+    program = pram.bind(lambda m, a: finish(touch(m, a).to_numpy()), {"a": SHUFFLED})
+    assert "Work on the host" in pram.run(program).unearned
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        lambda m, a: sort(a).to_numpy().tolist(),
+        lambda m, a: [value + 1 for value in sort(a).to_numpy()[::-1]],
+        lambda m, a: int(scan(a).to_numpy()[-1]),
+        lambda m, a: int(sort(a).to_numpy()[6]),
+        lambda m, a: np.flatnonzero(touch(m, a).to_numpy()),
+        lambda m, a: [-1 if value > 9 else value for value in touch(m, a).to_numpy()],
+        lambda m, a: touch(m, a).item(2),
+    ],
+)
+def test_the_host_may_pick_from_the_output_and_reword_it(program):
+    assert pram.run(pram.bind(program, {"a": SHUFFLED})).unearned is None
