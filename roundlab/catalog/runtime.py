@@ -2,15 +2,16 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 from congest.faults import FLAGS, Flag, faults_from_flags
-from congest.settings import MODELS
+from congest.settings import MODELS, Settings
 from roundlab.catalog.entry import Algorithm, Option, flag_for, positive_integer
 from roundlab.jobs import Answer, CongestJob, Job, PramJob
-from roundlab.text import listing
+from roundlab.text import listing, printable
 from roundlab_core.errors import InputError
 
 _PRAM_MODELS = ("EREW", "CREW", "CRCW-common", "CRCW-arbitrary", "CRCW-priority")
@@ -63,7 +64,12 @@ def with_runtime(job: Job, values: Mapping[str, Any], instance: Any, seed: int) 
     if isinstance(job, CongestJob):
         return _on_the_network(job, values, instance, seed)
     if isinstance(job, PramJob):
-        return dataclasses.replace(job, options={"seed": seed, **job.options, **values})
+        from pram import Machine
+
+        options = {"seed": seed, **job.options, **values}
+        with _refusing():
+            Machine(**options)
+        return dataclasses.replace(job, options=options)
     for name in values:
         if name not in job.accepts:
             why = "needs --engine actors" if job.protocol else "does not apply: no network is run"
@@ -83,16 +89,38 @@ def _on_the_network(job: CongestJob, values: Mapping[str, Any], instance: Any, s
     if values.keys() & FLAGS.keys():
         from roundlab.usercode.loading import load_function
 
-        try:
+        with _refusing():
             options["faults"] = faults_from_flags(
                 values, label=instance.label, load=load_function, base=options.get("faults")
             )
-        except ValueError as error:
-            raise InputError(str(error)) from None
+    _require_valid(options, job.graph)
     if options.get("faults") is None:
         return dataclasses.replace(job, options=options)
     answer = partial(_naming_the_faulty, job.answer, always="crash" in values)
     return dataclasses.replace(job, options=options, answer=answer)
+
+
+def _require_valid(options: Mapping[str, Any], graph: Any) -> None:
+    """Refuse now what the runtime would refuse, when it could be taken for the protocol's fault."""
+    with _refusing():
+        settings = Settings(**options)
+        if settings.ids != "ordered":
+            from congest.network import assign_ids
+
+            assign_ids(list(graph), settings.ids, settings.seed)
+        named = settings.faults.labels() if settings.faults else ()
+    for label in named:
+        if label not in graph:
+            raise InputError(f"faults names {printable(repr(label))}, which is not a node")
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    """The runtimes raise Python's own errors for a bad option. Here it is bad input."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        raise InputError(str(error)) from None
 
 
 def _naming_the_faulty(describe: Callable[[Any], Answer], result: Any, *, always: bool) -> Answer:

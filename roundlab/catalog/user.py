@@ -11,8 +11,6 @@ from typing import TYPE_CHECKING, Any
 from roundlab.catalog.entry import ENGINE, PROCESSORS, Algorithm, Option
 from roundlab.catalog.node_inputs import INPUT, INPUTS, flagged_inputs
 from roundlab.jobs import Job
-from roundlab.text import printable
-from roundlab_core.errors import InputError
 
 if TYPE_CHECKING:
     from roundlab.experiment import Experiment
@@ -86,15 +84,13 @@ def _engine_of(experiment: Experiment) -> str:
 
 
 def _submitted(experiment: Experiment, path: str) -> Experiment:
+    from roundlab.experiment.signature import require_stand_in
     from roundlab.usercode.loading import load_function
 
     spec = f"{path}:{getattr(experiment.algorithm, '__name__', experiment.name)}"
-    changed = experiment.replace(algorithm=load_function(spec), name=spec)
-    theirs, wanted = changed.signature, experiment.signature
-    if (theirs.machine, theirs.input) != (wanted.machine, wanted.input):
-        parameters = inspect.signature(experiment.algorithm)
-        raise InputError(f"{printable(spec)} must have the parameters {printable(parameters)}")
-    return changed
+    function = load_function(spec)
+    require_stand_in(function, spec, experiment.algorithm, experiment.signature)
+    return experiment.replace(algorithm=function, name=spec)
 
 
 def _prepare(

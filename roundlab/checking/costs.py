@@ -32,6 +32,9 @@ def costs_against_bounds(subject: Subject, sizes: Any) -> tuple[dict[str, Any], 
     for row in rows.failed:
         if row["status"] != "refused":  # A family need not have every size.
             return {}, Finding(row["status"], row["error"], row["input"], row["command"])
+    for row in rows:
+        if row.get("caveats"):
+            return {}, Finding("check-failed", row["caveats"], row["input"], row["command"])
     costs = {}
     for metric, bound in entry.bounds.items():
         series = rows.judged(metric=metric).series[0]

@@ -3,44 +3,33 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
-import itertools
-import json
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from roundlab.checking.findings import Finding, explained
+from roundlab.checking.examining import Examination, Row, examine, row_of
+from roundlab.checking.findings import Finding
 from roundlab.checking.subject import Subject
-from roundlab.output import plain
-from roundlab.runner import Prepared, Request, prepare, rehearse
+from roundlab.checking.tables import failure_text
+from roundlab.experiment.calling import FieldError
+from roundlab.runner import Request
+from roundlab.runner.rehearsal import try_claims
 from roundlab.text import printable
 from roundlab_core.errors import InputError
-from roundlab_core.timeouts import Timeout, time_limit
 
 if TYPE_CHECKING:
     from roundlab.experiment import Experiment
+    from roundlab.sweeps.running import Outcome
+    from roundlab.usercode.snapshot import Snapshot
 
-Row = dict[str, Any]
 DEFAULT_SECONDS = 60.0
 DEFAULT_SIZES = "8..256"
-_QUICKER = {"exhaustive": 5, "examples": 30}  # A class has many files.
-_LONGEST_ERROR = 2000
-
-
-@dataclasses.dataclass(frozen=True)
-class Examination:
-    """What is asked of every algorithm that is checked."""
-
-    request: Request
-    keywords: Mapping[str, Any] = dataclasses.field(default_factory=dict)
-    """For the testing kit. They replace those of the experiment's ``check``."""
-    timeout: float | None = None
-    """The seconds for all of one algorithm's runs."""
-    sizes: str | Sequence[int] | None = None
-    """The sizes at which costs are measured against the bounds, if they are."""
-    locality: bool = True
+_SAMPLE_SECONDS = 5.0
+_FAILS_TOO = "your own function fails too; if it is meant only for its family, give --graphs family"
 
 
 def check(
@@ -85,7 +74,7 @@ def check(
     row = examine(Examination(Request(algorithm, "", seed, params=params or {}), keywords))
     if row["status"] != "ok":
         raise AssertionError(failure_text(row))
-    return str(row["coverage"])
+    return "\n".join([row["coverage"], *row["notes"]])
 
 
 def grade(
@@ -94,6 +83,7 @@ def grade(
     *,
     timeout: float = DEFAULT_SECONDS,
     jobs: int = 1,
+    seed: int = 0,
     n: str | Sequence[int] = DEFAULT_SIZES,
     **keywords: Any,
 ) -> list[Row]:
@@ -109,6 +99,8 @@ def grade(
         The seconds for each file.
     jobs : int
         How many files are checked at once.
+    seed : int
+        Fixes the whole search.
     n : str or sequence of int
         The sizes at which costs are measured.
     **keywords
@@ -124,113 +116,109 @@ def grade(
     InputError
         For a mistake in the experiment. What is wrong with a file is in its row.
     """
-    examination = Examination(Request(experiment, ""), keywords, timeout, n)
-    return examine_each(examination, list(map(os.fspath, files)), jobs)
+    from roundlab.sweeps.planning.grid import whole_number
 
-
-def examine(examination: Examination, *, validate: bool = True) -> Row:
-    """Check one algorithm in this process. ``validate`` also tries its measures and bounds."""
-    from roundlab.checking.costs import costs_against_bounds
-    from roundlab.checking.programs import check_program
-    from roundlab.checking.protocols import check_protocol
-
-    subject, seconds = Subject(examination.request), examination.timeout
-    # What takes a third of the time is taken to hang, which leaves time to say where.
-    one_run = seconds and seconds / 3
-    with time_limit(one_run):
-        entry = subject.entry
-    is_graded = "submission" in examination.request.options and entry.machine == "congest"
-    keywords = {**(_QUICKER if is_graded else {}), **entry.check, **examination.keywords}
-    sample = _with_inputs(subject.samples[0], keywords.get("input_values"))
-    rehearsal = rehearse(sample, locality=examination.locality, claims=validate, seconds=seconds)
-    search = check_protocol if entry.machine == "congest" else check_program
-    finding = search(subject, keywords, one_run)
-    if finding.status == "ok" and rehearsal.caveats:
-        input = sample.request.input
-        command = subject.command(input, sample.request.seed)
-        finding = Finding("check-failed", rehearsal.caveats[0], input, command)
-    costs: dict[str, Any] = {}
-    if finding.status == "ok":
-        unchecked = entry.experiment is not None and entry.experiment.verify is None
-        remarks = ["No answer was checked, since there is no verify."] * bool(unchecked)
-        coverage = "\n".join([str(finding.coverage), *remarks, *rehearsal.notes])
-        finding = dataclasses.replace(finding, coverage=coverage)
-        if examination.sizes is not None:
-            costs, failure = costs_against_bounds(subject, examination.sizes)
-            finding = failure or finding
-    return _row(examination.request.options.get("submission") or entry.name, finding, costs)
-
-
-def _with_inputs(sample: Prepared, values: Any) -> Prepared:
-    """A protocol whose inputs are left to the search still needs some for its rehearsal."""
-    if not values or callable(values) or "input" not in sample.options:
-        return sample
-    pairs = zip(sample.instance.undirected, itertools.cycle(values))
-    settings = [f"{label}={json.dumps(plain(value))}" for label, value in pairs]
-    options = {**sample.request.options, "input": settings}
-    return prepare(dataclasses.replace(sample.request, options=options), sample.algorithm)
-
-
-def examine_here(examination: Examination) -> Row:
-    """Check one algorithm in this process, within the time limit."""
-    try:
-        with time_limit(examination.timeout):
-            return examine(examination)
-    except Timeout as error:
-        return _row(examination.request.algorithm, Finding("timeout", explained(error)), {})
+    if isinstance(files, str | os.PathLike):
+        raise InputError("files is one path; give a list of them")
+    examination = Examination(Request(experiment, "", seed), keywords, timeout, n)
+    paths, warn = list(map(os.fspath, files)), partial(warnings.warn, stacklevel=3)
+    return examine_each(examination, paths, whole_number(jobs, "jobs"), warn=warn)
 
 
 def examine_each(
     examination: Examination,
     files: Sequence[str],
     jobs: int,
+    *,
+    warn: Callable[[str], object],
     say: Callable[[str], object] = lambda text: None,
 ) -> list[Row]:
     """Check the function in each file. Whatever a file does, it gets one row and harms no other."""
-    from roundlab.sweeps.running import call_each
-
-    request = examination.request
-    _validate(examination)
-    calls = []
-    for file in files:
-        submitted = dataclasses.replace(request, options={**request.options, "submission": file})
-        one = dataclasses.replace(examination, request=submitted)
-        calls.append(partial(examine, one, validate=False))
+    subject = Subject(examination.request)
+    is_solved = _validate(examination, subject)
+    _load_what_workers_share()
+    snapshot = _snapshot(examination, subject)
     rows: dict[int, Row] = {}
-    outcomes = call_each(calls, jobs=jobs, timeout=examination.timeout, output="discard")
-    with contextlib.closing(outcomes):
-        for index, outcome in outcomes:
-            if outcome.status == "ok":
-                rows[index] = outcome.value
-            else:
-                rows[index] = _row(files[index], Finding(outcome.status, outcome.error), {})
-            say(f"{len(rows)} of {len(files)} files graded")
+    mistakes = []
+    for index, outcome in _outcomes(snapshot, files, jobs, examination.timeout):
+        if isinstance(outcome.value, FieldError):
+            mistakes.append(outcome.value)
+        rows[index] = _row(files[index], outcome)
+        say(f"{len(rows)} of {len(files)} files graded")
+
+    # If a whole class fails, the experiment may be to blame.
+    if files and all(row["status"] != "ok" for row in rows.values()):
+        if mistakes and not is_solved:  # It took a file to show what a stub could not.
+            raise mistakes[0]
+        if is_solved and any(row["input"] for row in rows.values()):
+            ((_, outcome),) = _outcomes(snapshot, [None], 1, examination.timeout)
+            if (own := _row(subject.entry.name, outcome))["input"]:
+                warn(f"{_FAILS_TOO}\n{failure_text(own)}")
     return [rows[index] for index in range(len(files))]
 
 
-def _validate(examination: Examination) -> None:
-    """Refuse the teacher's own mistakes once, instead of blaming every file for them."""
+def _validate(examination: Examination, subject: Subject) -> bool:
+    """Refuse the teacher's own mistakes once, instead of blaming every file for them.
+
+    True if the experiment's own function is a solution, and not just a stub.
+    """
     from roundlab.sweeps.planning.grid import parse_sizes
 
-    subject = Subject(examination.request)
     if subject.entry.experiment is None:
         raise InputError(
             f"{printable(subject.entry.name)} is bundled; files are checked against an experiment "
             "or a function of your own, as in lab.py:lab"
         )
-    rehearse(subject.samples[0], locality=False)
     if examination.sizes is not None:
         parse_sizes(examination.sizes)
+    return try_claims(examination.sample(subject), _SAMPLE_SECONDS)
 
 
-def _row(file: object, finding: Finding, costs: Mapping[str, Any]) -> Row:
-    error = finding.error and finding.error[:_LONGEST_ERROR]
-    return {"file": file, **dataclasses.asdict(finding), "error": error, "costs": costs}
+def _load_what_workers_share() -> None:
+    """Loading these takes longer than checking a file, and a forked worker inherits them."""
+    for name in ("costs", "programs", "protocols"):
+        import_module(f"roundlab.checking.{name}")
+    from congest.testing.graphs import small_graphs
+
+    small_graphs(1)  # It reads the atlas of all small graphs.
 
 
-def failure_text(row: Row) -> str:
-    """A failed row in words."""
-    lines = [f"{row['file']}: {row['status']}" + (f" on {row['input']}" if row["input"] else "")]
-    lines += [f"  {line}" for line in str(row["error"]).split("\n")]
-    lines += [f"  To repeat it: {row['command']}"] * bool(row["command"])
-    return "\n".join(map(printable, lines))
+def _snapshot(examination: Examination, subject: Subject) -> Snapshot:
+    """Plain pickling cannot send an experiment of a script or a notebook, with its lambdas."""
+    from roundlab.usercode.snapshot import Snapshot
+
+    experiment, named = subject.entry.experiment, []
+    is_in_memory = not isinstance(examination.request.algorithm, str)
+    if is_in_memory and experiment is not None and isinstance(experiment.verify, str):
+        named.append((experiment.original, experiment.verify))
+    return Snapshot.take({}, examination, named)
+
+
+def _outcomes(
+    snapshot: Snapshot, files: Sequence[str | None], jobs: int, timeout: float | None
+) -> Iterator[tuple[int, Outcome]]:
+    from roundlab.sweeps.running import call_each
+
+    calls = [partial(_examine_file, snapshot, file) for file in files]
+    with contextlib.closing(call_each(calls, jobs=jobs, timeout=timeout, output="discard")) as each:
+        yield from each
+
+
+def _examine_file(snapshot: Snapshot, file: str | None) -> Row | FieldError:
+    """The call that a worker makes. Without a file, the experiment's own function is checked."""
+    with snapshot.restored() as examination:
+        request = examination.request
+        request = replace(request, options={**request.options, "submission": file})
+        try:
+            return examine(replace(examination, request=request))
+        except FieldError as mistake:
+            return mistake
+
+
+def _row(file: str, outcome: Outcome) -> Row:
+    if isinstance(outcome.value, FieldError):
+        return row_of(file, Finding("error", str(outcome.value)))
+    if outcome.status != "ok":
+        return row_of(file, Finding(outcome.status, outcome.error))
+    row: Row = outcome.value
+    return row

@@ -14,7 +14,7 @@ def narrowest_class(members: Sequence[nx.Graph[Any]], *, is_own: bool) -> str:
     """The narrowest of ``CLASSES`` that holds these members of a family.
 
     A ring election is not wrong for failing on a star. Nor can graphs be made up for a family
-    that says more than who is joined to whom, as by directions or attributes of the nodes.
+    that says more than who is joined to whom, as by directions, attributes or labels like (0, 3).
     """
     if not members:
         return "connected"
@@ -30,7 +30,9 @@ def narrowest_class(members: Sequence[nx.Graph[Any]], *, is_own: bool) -> str:
 def _says_more(graph: nx.Graph[Any]) -> bool:
     on_edges = any(data.keys() - {"weight"} for *_, data in graph.edges(data=True))
     on_nodes = any(data for _, data in graph.nodes(data=True))
-    return graph.is_directed() or on_nodes or on_edges or bool(graph.graph.keys() - {"name"})
+    on_graph = bool(graph.graph.keys() - {"name"})
+    by_labels = set(graph) != set(range(len(graph)))
+    return graph.is_directed() or on_nodes or on_edges or on_graph or by_labels
 
 
 def _is_ring(graph: nx.Graph[Any]) -> bool:

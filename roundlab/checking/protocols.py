@@ -5,153 +5,178 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from congest import testing
 from congest.faults import flags_for
-from roundlab.checking.findings import Finding, Status
-from roundlab.checking.graph_classes import CLASSES, belongs
+from roundlab.checking.findings import Finding, LeftOut, Status, explained
+from roundlab.checking.graph_classes import belongs
 from roundlab.checking.subject import Subject
+from roundlab.experiment import Experiment
+from roundlab.experiment.calling import FieldError
 from roundlab.inputs.families.inline import spell_graph
 from roundlab.jobs import CongestJob
 from roundlab.output import plain
-from roundlab.runner.instances import load_instance
-from roundlab.text import counted, listing
 from roundlab_core.errors import InputError
 
-_BY_GRAPH = ("inputs", "params", "faults", "bandwidth", "max_rounds", "ids", "ports")
-"""The runtime's options that the kit takes as functions of the graph."""
 _STATUSES: dict[str, Status] = {"run": "error", "timeout": "timeout"}
+_OUR_OWN_LINE = f"  at {Path(__file__).parents[1]}"
+_MEMBER = "member of the family"
+"""The attribute in which such a graph carries its `_Member` through the kit."""
+
+
+class _Member(NamedTuple):
+    size: int
+    instance: Any
 
 
 def check_protocol(subject: Subject, keywords: dict[str, Any], timeout: float | None) -> Finding:
     """Search for the smallest run in which the protocol fails. ``keywords`` are the kit's."""
-    jobs, summaries = _Jobs(subject), []
-    sample: Any = subject.samples[0].job
-    if getattr(sample, "protocol", None) is None:
-        raise InputError(f"with these options {subject.entry.name} runs no protocol to check")
-    options = {
-        key: partial(jobs.option, key) if key in _BY_GRAPH and not isinstance(v, str) else v
-        for key, v in sample.options.items()
-        if key != "seed"
-    }
-    if not isinstance(sample, CongestJob):
-        options["engine"] = "arrays"
-    options |= {"seed": subject.request.seed, "timeout": timeout, "where": jobs.accepts}
-    for name, search in _searches(subject, keywords, jobs):
+    runs, summaries, largest = _Runs(subject), [], 0
+    common = {"seed": subject.request.seed, "timeout": timeout, "where": runs.accepts}
+    for name, search in _searches(subject, keywords, runs):
         try:
-            coverage = testing.check(sample.protocol, jobs.verify, **options | search)
+            coverage = testing.check(runs, runs.verify_latest, **common | search)  # type: ignore[arg-type]
         except testing.Counterexample as failure:
-            return _finding(subject, failure)
+            return _finding(subject, runs, failure)
         except testing.IncompleteSearch as error:
             return Finding("error", str(error))
+        except SystemExit as error:  # The kit lets it through.
+            input = _as_input(runs.graph)
+            command = subject.command(input, runs.latest.request.seed)
+            return Finding("error", explained(error), input, command)
+        except InputError:
+            raise
         except (ValueError, TypeError) as error:
-            if jobs.refusals and "nothing was checked" in str(error):
+            if runs.left_out and "nothing was checked" in str(error):
                 continue
             raise InputError(f"check: {error}") from None
         summaries.append(f"{name}: {coverage.summary}")
-    if not summaries:
-        raise InputError(f"no graph could be checked: {jobs.refusals[0]}")
-    if jobs.refusals:
-        left_out = counted(len(jobs.refusals), "graph")
-        summaries.append(f"Left out {left_out} that it cannot take, as in: {jobs.refusals[0]}")
-    return Finding("ok", coverage="\n".join(summaries))
+        largest = max(largest, coverage.largest)
+    return Finding("ok", coverage="\n".join(summaries), notes=runs.left_out.notes(largest))
 
 
 def _searches(
-    subject: Subject, keywords: Mapping[str, Any], jobs: _Jobs
+    subject: Subject, keywords: Mapping[str, Any], runs: _Runs
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """The name and the kit's keywords of each search."""
-    graphs = keywords.get("graphs") or subject.graph_class()
-    family = subject.entry.family
-    if not isinstance(graphs, str):
+    given, family = keywords.get("graphs"), subject.entry.family
+    if given is not None and not isinstance(given, str):
         yield "Your graphs", dict(keywords)
         return
-    if graphs not in CLASSES:
-        raise InputError(f"--graphs is {graphs!r}; choose from {listing(CLASSES)}")
-    if graphs == "family" and family is None:
-        raise InputError(f"--graphs family: {subject.entry.name} has no family of its own")
+    graphs = subject.graph_class(given)
     if graphs != "family":
-        weights = {"weights": range(1, 10)} if subject.samples[0].instance.weighted else {}
-        search = {**weights, **keywords, "graphs": graphs}
+        search = {"weights": subject.weights(), **keywords, "graphs": graphs}
         if graphs == "paths":  # The kit knows them only as trees.
-            search |= {
-                "graphs": "trees",
-                "where": lambda g: belongs(g, "paths") and jobs.accepts(g),
-            }
+            search["graphs"] = "trees"
+            search["where"] = lambda graph: belongs(graph, "paths") and runs.accepts(graph)
         yield f"Small graphs ({graphs})", search
     # Of a named family of rings, paths or complete graphs, every member has just been tried.
     is_covered = isinstance(family, str) and graphs in ("rings", "paths", "complete")
-    if family is not None and (graphs == "family" or not ("graphs" in keywords or is_covered)):
+    if family is not None and (graphs == "family" or not (given or is_covered)):
         own = {key: value for key, value in keywords.items() if key != "weights"}
-        yield "Its family", {**own, "graphs": jobs.member}
+        yield "Its family", {**own, "graphs": runs.member}
 
 
-class _Jobs:
-    """Gives the kit what ``roundlab run`` would use on each graph, so that the two agree."""
+class _Runs(Experiment):
+    """The experiment that the kit gets: on each graph, just what ``roundlab run`` would do."""
 
     def __init__(self, subject: Subject) -> None:
+        self.latest = subject.samples[0]
+        """The run that the kit asked about last."""
+        job: Any = self.latest.job
+        if getattr(job, "protocol", None) is None:
+            raise InputError(f"with these options {subject.entry.name} runs no protocol to check")
+        super().__init__(job.protocol, engine="actors" if isinstance(job, CongestJob) else "arrays")
+        self.left_out = LeftOut()
         self._subject = subject
-        self._last: tuple[object, Any] | None = None
-        self._size: str | None = None
-        self.refusals: list[str] = []
+        self.graph: Any = None
+        """The graph of that run, as the kit has it."""
+        self._instance: Any = None
 
     def member(self, n: int, seed: int) -> Any:
-        """A graph of the algorithm's own family, which the kit will run on next."""
-        # The kit hands graphs back without their directions, so the job is made from the size.
-        self._size = str(n)
-        return load_instance(
-            self._subject.entry, replace(self._subject.request, input=str(n), seed=seed)
-        ).undirected
-
-    def job(self, graph: Any, seed: int) -> Any:
-        """The job on a graph. The kit asks for each of its options in turn."""
-        key = self._size, seed, list(graph), list(graph.edges(data="weight"))
-        if self._last is None or self._last[0] != key:
-            self._last = key, self._subject.prepare(self._size or graph, seed).job
-        return self._last[1]
+        """Make a graph of the algorithm's own family."""
+        instance = self._subject.load(str(n), seed)
+        # The kit hands it back as a copy, and without its directions.
+        graph = instance.undirected.copy()
+        graph.graph[_MEMBER] = _Member(n, instance)
+        return graph
 
     def accepts(self, graph: Any) -> bool:
         """Whether the experiment's functions and the flags make sense on a graph."""
         try:
-            self.job(graph, self._subject.request.seed)
+            self.options_for(graph, self._subject.request.seed)
         except InputError as error:
-            self.refusals.append(str(error))
+            self.left_out.add(len(graph), error)
             return False
         return True
 
-    def option(self, key: str, graph: Any, seed: int) -> Any:
-        """One keyword of the runtime."""
-        return self.job(graph, seed).options.get(key)
+    def options_for(self, graph: Any, seed: int) -> dict[str, Any]:
+        """Give the runtime's keywords."""
+        if graph is not self.graph:
+            member = graph.graph.get(_MEMBER)
+            self._instance = member.instance if member else self._subject.load(graph, seed)
+            self.graph = graph
+        self.latest = self._subject.prepare(graph, seed, instance=self._instance)
+        return dict(self.latest.job.options)
 
-    def verify(self, graph: Any, result: Any) -> None:
-        """Check a result."""
-        check: Callable[[], None] | None = self.job(graph, result.seed).answer(result).check
+    def chosen_by_the_kit(self, failure: testing.Counterexample) -> dict[str, Any]:
+        """Pick out of a run's options those that the kit has set, such as its faults."""
+        # Two calls of a field need not give equal objects, so none is made if it can be helped.
+        if failure.graph is not self.graph or failure.seed != self.latest.request.seed:
+            self.options_for(failure.graph, failure.seed)
+        own = self.latest.job.options
+        return {
+            key: value
+            for key, value in failure.options.items()
+            if key != "seed" and value is not own.get(key) and value != own.get(key)
+        }
+
+    def verify_latest(self, graph: Any, result: Any) -> None:
+        """Check a result. The kit has always asked for the options of its run just before."""
+        job: Any = self.latest.job
+        check: Callable[[], None] | None = job.answer(result).check
         if check is not None:
             check()
 
 
-def _finding(subject: Subject, failure: testing.Counterexample) -> Finding:
-    status = _STATUSES.get(failure.kind, "check-failed")
-    input = spell_graph(failure.graph) if failure.size is None else str(failure.size)
-    command = _repeating(subject, input, failure)
-    return Finding(status, failure.reason, input, command or failure.line)
+def _as_input(graph: Any) -> str:
+    """One of the kit's graphs as the INPUT of a command."""
+    return str(graph.graph[_MEMBER].size) if _MEMBER in graph.graph else spell_graph(graph)
 
 
-def _repeating(subject: Subject, input: str, failure: testing.Counterexample) -> str | None:
+def _finding(subject: Subject, runs: _Runs, failure: testing.Counterexample) -> Finding:
+    if isinstance(failure.__cause__, FieldError):  # The check itself is at fault.
+        raise failure.__cause__
+    lines = [line for line in failure.reason.split("\n") if not line.startswith(_OUR_OWN_LINE)]
+    input = _as_input(failure.graph)
+    chosen = runs.chosen_by_the_kit(failure)
+    command = _repeating(subject, input, failure, chosen)
+    if command is None:
+        settings = {"seed": failure.seed, **chosen}
+        lines.append("with " + ", ".join(f"{key}={value!r}" for key, value in settings.items()))
+    return Finding(_STATUSES.get(failure.kind, "check-failed"), "\n".join(lines), input, command)
+
+
+def _repeating(
+    subject: Subject, input: str, failure: testing.Counterexample, chosen: Mapping[str, Any]
+) -> str | None:
     """The command that makes the failing run, if flags can say all that the kit chose for it."""
-    request, chosen = subject.request, failure.options
+    request = subject.request
     options, runtime = dict(request.options), dict(request.runtime)
+    graph = failure.graph
+    if _MEMBER not in graph.graph and list(graph) != list(range(len(graph))):
+        return None  # As an INPUT it would lose its labels, which the experiment may go by.
     try:
-        own = subject.prepare(input, failure.seed).job.options
-        if (inputs := chosen.get("inputs")) != own.get("inputs"):
-            options["input"] = [f"{v}={json.dumps(plain(x))}" for v, x in (inputs or {}).items()]
-        if chosen.get("faults") != own.get("faults"):
+        if "inputs" in chosen:
+            options["input"] = [f"{v}={json.dumps(plain(x))}" for v, x in chosen["inputs"].items()]
+        if "faults" in chosen:
             runtime |= flags_for(chosen["faults"])
+        runtime |= {key: chosen[key] for key in chosen.keys() - {"inputs", "faults"}}
         repeated = Subject(replace(request, options=options, runtime=runtime))
         again = repeated.prepare(input, failure.seed).job.options
-    except InputError:
+    except ValueError:  # No flag can say it.
         return None
-    is_the_same = all(chosen.get(key) == again.get(key) for key in _BY_GRAPH)
+    is_the_same = all(again.get(key) == value for key, value in chosen.items())
     return repeated.command(input, failure.seed) if is_the_same else None

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from roundlab.cli.endings import FAULT, printing_to_stderr, refuse_overwriting
+from roundlab.cli.endings import FAULT, printing_to_stderr, refuse_overwriting, warn
 from roundlab.cli.options import (
     AlgorithmArgument,
     JsonFlag,
@@ -80,7 +80,7 @@ def command(
     A failure comes with its smallest input and a command that repeats it. The exit status is 1 if
     anything fails. Files run with all your rights: this is no sandbox.
     """
-    from roundlab.checking import grading, tables
+    from roundlab.checking import examining, grading, tables
 
     require_seconds(timeout)
     if csv is not None:
@@ -99,7 +99,7 @@ def command(
         "forgeries": _values(forgeries),
         "max_states": max_states,
     }
-    examination = grading.Examination(
+    examination = examining.Examination(
         Request(algorithm, "", seed, options, parse_params(param), runtime),
         {key: value for key, value in keywords.items() if value is not None},
         timeout or (grading.DEFAULT_SECONDS if files else None),
@@ -109,9 +109,9 @@ def command(
     with printing_to_stderr() if as_json else nullcontext():
         if files:
             with progress("grading") as line:
-                rows = grading.examine_each(examination, files, jobs, line.say)
+                rows = grading.examine_each(examination, files, jobs, warn=warn, say=line.say)
         else:
-            rows = [grading.examine_here(examination)]
+            rows = [examining.examine_in_time(examination)]
     if as_json:
         print(json.dumps({"algorithm": algorithm, "rows": rows}, allow_nan=False))
     else:

@@ -11,6 +11,13 @@ from roundlab_core.errors import InputError
 
 Function = Callable[..., Any]
 
+MISSPELT = (NameError, ImportError)
+"""The errors that no input or answer is to blame for."""
+
+
+class FieldError(InputError):
+    """A function in one of an experiment's fields failed, or gave the wrong kind of value."""
+
 
 def is_async(function: Function) -> bool:
     """Whether it is an ``async def``, whose body would not run when called."""
@@ -62,11 +69,15 @@ def call_field(
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        # The first frame is this one, and the next is the user's.
-        frames = traceback.extract_tb(error.__traceback__)[1:2]
-        place = "".join(f" ({frame.filename}, line {frame.lineno})" for frame in frames)
-        cause = printable(f"{type(error).__name__}: {error}{place}")
-        raise InputError(f"{field} raised {cause}") from error
+        raise raised_by(field, error) from error
+
+
+def raised_by(field: str, error: Exception) -> FieldError:
+    """Word an error that was caught right around the call of a field's function."""
+    # The first frame is the caller's, and the next is the user's.
+    frames = traceback.extract_tb(error.__traceback__)[1:2]
+    place = "".join(f" ({frame.filename}, line {frame.lineno})" for frame in frames)
+    return FieldError(printable(f"{field} raised {type(error).__name__}: {error}{place}"))
 
 
 def described(value: object) -> str:

@@ -109,6 +109,8 @@ class Experiment:
         self.options = options
         self.overrides: Mapping[str, Any] = {}
         """The values of ``--param``, which replace those of ``params``."""
+        self.original = algorithm
+        """The algorithm that ``verify`` came with. If that is a name, it is looked up there."""
         self._validate()
 
     def __repr__(self) -> str:
@@ -130,13 +132,14 @@ class Experiment:
         changed.options = dict(self.options)
         if "algorithm" in changes:
             _require("algorithm", changes["algorithm"], "a function")
-            changed.verify = self.verifier  # A name is looked up beside the first algorithm.
             changed.name = getattr(changes["algorithm"], "__name__", self.name)
         for key, value in changes.items():
             if key in (*_FIELDS, "algorithm", "overrides"):
                 setattr(changed, key, value)
             else:
                 changed.options[key] = value
+        if "verify" in changes:
+            changed.original = changed.algorithm
         vars(changed).pop("signature", None)
         changed._validate()
         return changed
@@ -155,7 +158,7 @@ class Experiment:
         if not isinstance(self.verify, str):
             return self.verify
         is_protocol = self.signature.machine == "congest"
-        return find_verifier(self.algorithm, self.verify, place="verify", is_protocol=is_protocol)
+        return find_verifier(self.original, self.verify, place="verify", is_protocol=is_protocol)
 
     @property
     def checker(self) -> Callable[[Any, Any], None] | None:

@@ -78,10 +78,42 @@ def require_callable(
     try:
         parameters.bind(*leading, **dict.fromkeys([*signature.wanted, *keywords]))
     except TypeError as error:
+        how = "; give its parameters as --param NAME=VALUE, or as an experiment's params"
+        hint = how if str(error).startswith("missing") else ""
+        raise InputError(printable(f"cannot call {name}{parameters}: {error}{hint}")) from None
+
+
+def require_stand_in(function: Function, name: str, original: Function, like: Signature) -> None:
+    """Refuse a submission that would not be called as the ``original`` is.
+
+    One that names more of the input, such as the ``graph`` of a PRAM program, or that takes
+    ``nodes`` for ``node``, would be solving an easier problem.
+    """
+    theirs, ours = parameters_of(function), parameters_of(original)
+    leading = 0 if like.machine == "sequential" else 1
+    keywords = {
+        key
+        for key, parameter in list(ours.parameters.items())[leading:]
+        if _is_required(parameter) and key not in like.wanted
+    }
+    optional = {key for key, parameter in theirs.parameters.items() if not _is_required(parameter)}
+    found = signature_of(function, name, keywords | (optional - {*like.wanted, "graph"}))
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in theirs.parameters.values())
+    if _kind(found) != _kind(like) or not (takes_any or keywords <= theirs.parameters.keys()):
         raise InputError(
-            f"cannot call {printable(name)}{printable(parameters)}: {printable(error)}; "
-            "give its parameters as --param NAME=VALUE, or as an experiment's params"
-        ) from None
+            f"{printable(name)} must have the parameters {printable(ours)}, not {printable(theirs)}"
+        )
+
+
+def _kind(signature: Signature) -> tuple[object, ...]:
+    """What two functions must share if one ``verify`` is to judge both."""
+    if signature.input == "array":  # It may go by any name.
+        parts: list[object] = []
+    elif "tails" in signature.wanted:  # Any of the arcs' arrays may be named.
+        parts = ["tails", "graph" in signature.wanted]
+    else:
+        parts = [key for key in signature.wanted if key != "seed"]
+    return signature.machine, signature.input, signature.on_arrays, parts
 
 
 def defaults_of(function: Function) -> dict[str, Any]:

@@ -8,7 +8,16 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any
 
-from roundlab.experiment.calling import Function, call_field, described, is_async, keywords_for
+from roundlab.experiment.calling import (
+    MISSPELT,
+    FieldError,
+    Function,
+    call_field,
+    described,
+    is_async,
+    keywords_for,
+    raised_by,
+)
 from roundlab.output import plain
 from roundlab.text import listing, printable, shortened
 from roundlab_core.errors import InputError
@@ -57,11 +66,14 @@ def prepared_check(
 
 
 def _hold(verify: Function, place: str, *arguments: object) -> None:
-    verdict = plain(verify(*arguments))
+    try:
+        verdict = plain(verify(*arguments))
+    except MISSPELT as error:  # Any other error may come of a wrong answer.
+        raise raised_by(place, error) from error
     if verdict is False:
         raise AssertionError("the check returned False")
     if verdict is not None and verdict is not True:  # A list of faults, say, would count as true.
-        raise InputError(f"{place}: it returned {shortened(repr(verdict), 60)}; {_HOW}")
+        raise FieldError(f"{place}: it returned {shortened(repr(verdict), 60)}; {_HOW}")
 
 
 def measured(
@@ -91,17 +103,17 @@ def _fails(check: Callable[[], None]) -> bool:
 
 def _numbers(found: object, cost: Collection[str]) -> dict[str, float]:
     if not isinstance(found, Mapping):
-        raise InputError(
+        raise FieldError(
             f'measure returned {described(found)}; return names and numbers, as in {{"size": 3}}'
         )
     numbers = {}
     for name, value in found.items():
         if not isinstance(name, str) or not name.isidentifier() or keyword.iskeyword(name):
-            raise InputError(f"measure: {described(name)} is no name that a bound could use")
+            raise FieldError(f"measure: {described(name)} is no name that a bound could use")
         if name in cost or name in _FACTS_OF_THE_INPUT:
-            raise InputError(f"measure: roundlab itself counts {name}; choose another name")
+            raise FieldError(f"measure: roundlab itself counts {name}; choose another name")
         if (number := as_number(value)) is None:
-            raise InputError(f"measure: {name} is {described(value)}, not a finite number")
+            raise FieldError(f"measure: {name} is {described(value)}, not a finite number")
         numbers[name] = number
     return numbers
 

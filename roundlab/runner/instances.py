@@ -56,7 +56,9 @@ def _from_text(algorithm: Algorithm, request: Request) -> Any:
         if family is not None:
             with naming("family"):
                 spec = spec_for_size(family, int(spec))
-                parse_spec(spec, reading=request.reading)
+                makes = parse_spec(spec, reading=request.reading).family.input
+                if kind not in (makes, "size"):
+                    raise InputError(f"{printable(algorithm.name)} cannot run on {printable(spec)}")
         elif kind == "size":
             return Size(f"size {int(spec)}", int(spec))
         else:

@@ -93,15 +93,16 @@ def _load(spec: str) -> Experiment | Callable[..., Any]:
     return found if isinstance(found, Experiment) or callable(found) else load_function(spec)
 
 
-def prepare(request: Request, algorithm: Algorithm | None = None) -> Prepared:
+def prepare(request: Request, algorithm: Algorithm | None = None, instance: Any = None) -> Prepared:
     """Check the options, read the input and bind the algorithm to it. Raises InputError.
 
-    ``algorithm`` is the request's entry, if it has been found already.
+    ``algorithm`` and ``instance`` are the request's entry and input, if they are at hand already.
     """
     algorithm = algorithm or find_algorithm(request.algorithm, request.params)
     options = algorithm.settle(request.options)
     runtime = settle_runtime(algorithm, request.runtime)
-    instance = load_instance(algorithm, request)
+    if instance is None:
+        instance = load_instance(algorithm, request)
     if algorithm.machine == "congest":
         instance.note_directions_ignored()  # Links work both ways.
     job = algorithm.prepare(instance, request.seed, **options)

@@ -14,6 +14,7 @@ import time
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from roundlab.experiment.calling import MISSPELT, FieldError
 from roundlab.jobs import Answer, CongestJob, run_job
 from roundlab.runner.instances import is_size
 from roundlab.runner.preparing import Prepared, prepare
@@ -36,25 +37,27 @@ class Rehearsal(NamedTuple):
 
 
 def rehearse(
-    prepared: Prepared, *, locality: bool = True, claims: bool = True, seconds: float | None = None
+    prepared: Prepared, *, locality: bool = True, seconds: float | None = None
 ) -> Rehearsal:
     """Try a user's algorithm on a small input. Call this before the real run.
 
-    Raises InputError for a mistake in ``measure`` or ``bounds``. The algorithm's own faults are
-    left for the real run to show. ``seconds`` is the real run's time limit, of which a protocol
-    that hangs should not use much here.
+    Raises InputError for a mistake in ``verify``, ``measure`` or ``bounds``. The algorithm's own
+    faults are left for the real run to show. ``seconds`` is the real run's time limit, of which a
+    protocol that hangs should not use much here.
     """
     experiment = prepared.algorithm.experiment
     if experiment is None:
         return Rehearsal()
-    has_claims = claims and (experiment.measure is not None or bool(experiment.bounds))
+    has_claims = experiment.measure is not None or bool(experiment.bounds)
+    # On a small input, the real run shows a mistake in ``verify`` as soon as a rehearsal would.
+    has_claims |= callable(experiment.verify) and prepared.instance.n > 2 * _SMALL
     limit = _SECONDS if seconds is None else min(_SECONDS, max(0.25, seconds / 8))
     locality = locality and isinstance(prepared.job, CongestJob)
     small = _smaller(prepared) if has_claims or locality else None
     # Locality comes first: a run may fill a shared global, and so hide that it is written.
-    found = _test_locality(prepared, small, limit) if locality else Rehearsal()
+    found = try_locality(prepared, limit, small) if locality else Rehearsal()
     if has_claims and small is not None:
-        _try_claims(small, limit)
+        try_claims(small, limit)
     return found
 
 
@@ -91,7 +94,8 @@ def _neighborhood(graph: Any, centres: Collection[Any]) -> Any:
     return piece
 
 
-def _test_locality(prepared: Prepared, small: Prepared | None, seconds: float) -> Rehearsal:
+def try_locality(prepared: Prepared, seconds: float, small: Prepared | None) -> Rehearsal:
+    """Test whether a protocol's nodes share memory, on ``small`` first."""
     from congest.testing import examine_locality
 
     end, reason = time.monotonic() + seconds, ""
@@ -122,16 +126,16 @@ def _locality_jobs(prepared: Prepared, small: Prepared | None) -> Iterator[Conge
         yield job
 
 
-def _try_claims(small: Prepared, seconds: float) -> None:
+def try_claims(small: Prepared, seconds: float) -> bool:
+    """Raise a mistake in ``verify``, ``measure`` or ``bounds``. True if the run was right."""
     try:
         with time_limit(seconds), _silence():
             answer = run_job(small.job)
             if answer.check is not None:
                 answer.check()
-    except InputError as error:
+    except FieldError as error:
         # A measure may name a node that the small input lacks; that is no mistake.
-        is_certain = isinstance(error.__cause__, NameError | TypeError | AttributeError | None)
-        if is_certain and str(error).startswith(("measure", "verify")):
+        if isinstance(error.__cause__, (*MISSPELT, TypeError, AttributeError, type(None))):
             raise
     except Timeout as timeout:
         if timeout.seconds != seconds:  # The limit of whoever called us.
@@ -140,6 +144,8 @@ def _try_claims(small: Prepared, seconds: float) -> None:
         pass
     else:
         require_known_names(small, answer)
+        return True
+    return False
 
 
 def require_known_names(prepared: Prepared, answer: Answer) -> None:
@@ -150,12 +156,12 @@ def require_known_names(prepared: Prepared, answer: Answer) -> None:
     variables = [*_FACTS, *prepared.parameters, *answer.measures]
     for metric, text in prepared.algorithm.bounds.items():
         if metric not in metrics:
-            raise InputError(
+            raise FieldError(
                 f"bounds: there is no cost or measure {printable(metric)}; "
                 f"there are {listing(metrics, 99)}"
             )
         for name in sorted(Bound(text).names - {*variables, *metrics}):
-            raise InputError(
+            raise FieldError(
                 f"bounds: the bound on {metric} names {printable(name)}, which is unknown; "
                 f"it may name {listing(variables, 99)}"
             )

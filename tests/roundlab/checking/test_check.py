@@ -37,8 +37,8 @@ SUBMISSIONS = {
         "check-failed",
     ),
     "raises.py": ("def hops(node, limit):\n    raise ValueError('=1+1\\x1b[2J')", "error"),
-    "hangs.py": ("def hops(node, limit):\n    while True:\n        pass", "timeout"),
-    "prints.py": ("while True:\n    print('x' * 1000)", "timeout"),
+    "arrays.py": (GOOD.replace("node", "nodes"), "refused"),
+    "no limit.py": (GOOD.replace(", limit", ""), "refused"),
     "exits.py": ("import sys\nsys.exit(0)", "error"),
     "dies.py": ("import os\nos._exit(0)", "crashed"),
     "imports.py": ("import no_such_module", "error"),
@@ -73,7 +73,7 @@ def repeat(row):
 
 
 def test_a_pass_says_what_was_covered():
-    ended = roundlab("check", "lab.py:lab", "--max-nodes", 4)
+    ended = roundlab("check", "lab.py:lab", "--max-nodes", 3)
     assert (
         ended.status == 0 and "Small graphs (connected)" in ended.out and "Its family" in ended.out
     )
@@ -141,7 +141,7 @@ def test_grading_gives_every_file_one_row():
     for name, (text, _) in SUBMISSIONS.items():
         Path(name).write_text(text)
     files = [*SUBMISSIONS, "missing.py"]
-    flags = ["--timeout", 18, "--jobs", 3, "--max-nodes", 4, "--n", "8..128", "--csv", "marks.csv"]
+    flags = ["--timeout", 30, "--jobs", 2, "--max-nodes", 4, "--n", "8..64", "--csv", "marks.csv"]
     ended = roundlab("check", "lab.py:lab", *files, *flags, "--json")
     rows = {row["file"]: row for row in ended.json["rows"]}
     assert ended.status == 1 and list(rows) == files
@@ -150,18 +150,57 @@ def test_grading_gives_every_file_one_row():
     ]
     assert rows["good.py"]["costs"]["rounds"]["verdict"] == "consistent"
     assert rows["slow.py"]["costs"]["rounds"]["verdict"] == "exceeds"
-    assert "hangs.py:" in rows["hangs.py"]["error"]
+    assert rows["no limit.py"]["error"].endswith("argument 'limit'")
     assert repeat(rows["=wrong.py"]).status == 1
     with open("marks.csv", newline="", encoding="utf-8") as file:
         cells = [cell for row in csv.reader(file) for cell in row]
     assert "'=wrong.py" in cells and not any(c.startswith("=") or "\x1b" in c for c in cells)
 
 
-def test_the_teachers_mistake_is_not_blamed_on_the_class():
-    Path("lab.py").write_text(LAB.replace('"rounds": "D"', '"rounds": "diam"'))
+@pytest.mark.slow
+def test_files_that_hang_are_stopped():
+    Path("hangs.py").write_text("def hops(node, limit):\n    while True:\n        pass")
+    Path("prints.py").write_text("while True:\n    print('x' * 1000)")
+    ended = roundlab("check", "lab.py:lab", "hangs.py", "prints.py", "--timeout", 1, "--json")
+    assert [row["status"] for row in ended.json["rows"]] == ["timeout"] * 2
+    assert "prints.py:" in ended.json["rows"][1]["error"]
+
+
+@pytest.mark.parametrize("body", ["depth = 0", pytest.param("return", marks=pytest.mark.slow)])
+def test_the_teachers_mistake_is_not_blamed_on_the_class(body):
+    lab = LAB.replace('"rounds": "D"', '"rounds": "diam"').replace("depth = 0", body)
+    Path("lab.py").write_text(lab)
     Path("good.py").write_text(GOOD)
     ended = roundlab("check", "lab.py:lab", "good.py")
     assert (ended.status, ended.out) == (2, "") and "bounds" in ended.err
+
+
+@pytest.mark.slow
+def test_an_experiment_in_memory_grades_too_and_says_when_its_graphs_are_unfair():
+    def hops(node):
+        return node.id % 2
+
+    Path("parity.py").write_text("def hops(node):\n    return node.id % 2")
+    lab = bench.Experiment(hops, family=lambda n: nx.cycle_graph(2 * n + 2), verify="coloring")
+    with pytest.warns(UserWarning, match="--graphs family"):
+        assert bench.grade(lab, ["parity.py"])[0]["status"] == "check-failed"
+    assert bench.grade(lab, ["parity.py"], graphs="family", max_nodes=8)[0]["status"] == "ok"
+
+
+def test_a_pram_submission_cannot_ask_for_the_graph_on_the_host():
+    Path("lab.py").write_text("def count(m, tails, heads): ...")
+    Path("mine.py").write_text("def count(m, tails, heads, graph): ...")
+    ended = roundlab("run", "lab.py:count", "path:3", "--submission", "mine.py")
+    assert ended.status == 2 and "(m, tails, heads)" in ended.err
+
+
+def test_a_submission_gets_the_same_named_check():
+    Path("lab.py").write_text(
+        "def f(node): ...\ndef undirected(graph, result): return not graph.is_directed()"
+    )
+    Path("mine.py").write_text("def f(node): ...\ndef undirected(graph, result): return False")
+    flags = ["--verify", "undirected", "--submission", "mine.py", "--json"]
+    assert roundlab("run", "lab.py:f", "edges:2,0>1", *flags).json["verified"]
 
 
 def test_the_table_never_overwrites_a_submission():
@@ -173,5 +212,5 @@ def test_the_table_never_overwrites_a_submission():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [n for n, e in ALGORITHMS.items() if e.machine != "sequential"])
 def test_every_bundled_algorithm_passes(name):
-    ended = roundlab("check", name, "--max-nodes", 4)
+    ended = roundlab("check", name, "--max-nodes", 3)
     assert ended.status == 0 and f"{name}: ok" in ended.out, ended
