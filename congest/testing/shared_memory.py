@@ -226,7 +226,9 @@ class SharedMemory:
         elif native in (list, set, deque):
             self._watch(name, lambda: [*native.__iter__(value)], lambda old: _refill(value, old))
         elif native is _CACHE:
-            self._watch_cache(name, value)
+            # The primitives cache only tables that they never change.
+            if not getattr(value, "__module__", "").startswith("congest.primitives"):
+                self._watch_cache(name, value)
         elif issubclass(native, _WRAPPERS):
             self._reach(name, gc.get_referents(value))
         elif native is not object and not _is_constant(native):

@@ -37,14 +37,24 @@ class StateSearch:
     """Searches a problem's states. Raises `CannotMerge` when it finds that this is unsound."""
 
     def __init__(self, problem: Problem, *, merge: bool = True) -> None:
-        self.local = LocalSteps(problem, merge=merge)
+        self._local = LocalSteps(problem, merge=merge)
         self._problem = problem
-        self._rounds = Rounds(problem, self.local)
-        self._views = Views(problem, self.local)
+        self._rounds = Rounds(problem, self._local)
+        self._views = Views(problem, self._local)
         self._traffic: Traffic | None = None
         self._graph = problem.graph.copy()  # For the invariants, as in a plain run.
         self._invariants_memory = SharedMemory({"an invariant": problem.trial.invariants})
         self._assumed_timeless = False
+
+    @property
+    def remark(self) -> str:
+        """What kept some states from being merged, if anything did."""
+        cause = self._local.unmerged
+        return f"Some states were not merged, because of {cause}." if cause else ""
+
+    def close(self) -> None:
+        """Unwind the nodes that are still paused."""
+        self._local.close()
 
     def search(self) -> Failing | None:
         """Find a failing execution with `problem.most_faults` faults, given that fewer pass."""
@@ -59,7 +69,7 @@ class StateSearch:
             return self.search()
         if self._assumed_timeless:
             reads_round = problem.memory.may_read("round") or self._views.round_was_read
-            problem.open_ended |= reads_round or self.local.alarms_used
+            problem.open_ended |= reads_round or self._local.alarms_used
         return None
 
     def _search_from(self, inputs: Inputs) -> Failing | None:
@@ -117,9 +127,9 @@ class StateSearch:
                     if id in liars:
                         steps.append(LocalState(id, "byzantine").silent)
                     elif id in absent:
-                        steps.append(self.local.absent(id, input))
+                        steps.append(self._local.absent(id, input))
                     else:
-                        steps.append(self.local.first(id, input))
+                        steps.append(self._local.first(id, input))
                 no_mail = ((),) * len(ids)
                 state = State(tuple(steps), no_mail, len(absent), liars, 0, 0, self._traffic)
                 yield state, (*map(Liar, liars), *map(Absent, absent))

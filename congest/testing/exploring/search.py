@@ -23,7 +23,7 @@ from congest.testing.trial import Defect, Invariant, Trial, Verify, listed
 if TYPE_CHECKING:
     import networkx as nx
 
-MAX_STATES = 1_000_000
+MAX_STATES = 500_000
 _PROGRESS_DELAY = 1.0
 
 
@@ -211,23 +211,25 @@ def describe_budget(budget: Budget) -> str:
 
 def _search(problem: Problem, merge: bool) -> tuple[Failing | None, str]:
     """Search by states if that is sound, and else by runs. Also gives a remark on the method."""
-    by_states = StateSearch(problem, merge=merge)
-    remark = ""
-    try:
+    with contextlib.closing(StateSearch(problem, merge=merge)) as by_states:
         try:
             _require_independent_nodes(problem)
-            failing = _fewest_faults_first(problem, by_states.search)
+            with _explaining(lambda: by_states.remark):
+                return _fewest_faults_first(problem, by_states.search), by_states.remark
         except CannotMerge as reason:
             remark = f"Each execution was run on its own, because {reason}."
-            problem.endings, problem.open_ended = 0, False
-            return _fewest_faults_first(problem, RunSearch(problem).search), remark
-        finally:
-            by_states.local.close()
-            if not remark and by_states.local.unmerged:
-                remark = f"Some states were not merged, because of {by_states.local.unmerged}."
+    problem.endings, problem.open_ended = 0, False
+    with _explaining(lambda: remark):
+        return _fewest_faults_first(problem, RunSearch(problem).search), remark
+
+
+@contextlib.contextmanager
+def _explaining(remark: Callable[[], str]) -> Iterator[None]:
+    """If a search runs out of states, add what made it so large."""
+    try:
+        yield
     except IncompleteSearch as error:
-        raise IncompleteSearch(f"{error} {remark}".strip()) from None
-    return failing, remark
+        raise IncompleteSearch(f"{error} {remark()}".strip()) from None
 
 
 def _fewest_faults_first(problem: Problem, search: Callable[[], Failing | None]) -> Failing | None:
