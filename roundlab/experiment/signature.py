@@ -79,7 +79,7 @@ def require_callable(
         parameters.bind(*leading, **dict.fromkeys([*signature.wanted, *keywords]))
     except TypeError as error:
         how = "; give its parameters as --param NAME=VALUE, or as an experiment's params"
-        hint = how if str(error).startswith("missing") else ""
+        hint = how if str(error).startswith("missing") else ", which the params give it"
         raise InputError(printable(f"cannot call {name}{parameters}: {error}{hint}")) from None
 
 

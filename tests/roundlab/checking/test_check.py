@@ -150,7 +150,7 @@ def test_grading_gives_every_file_one_row():
     ]
     assert rows["good.py"]["costs"]["rounds"]["verdict"] == "consistent"
     assert rows["slow.py"]["costs"]["rounds"]["verdict"] == "exceeds"
-    assert rows["no limit.py"]["error"].endswith("argument 'limit'")
+    assert "'limit', which the params give it" in rows["no limit.py"]["error"]
     assert repeat(rows["=wrong.py"]).status == 1
     with open("marks.csv", newline="", encoding="utf-8") as file:
         cells = [cell for row in csv.reader(file) for cell in row]
