@@ -1,8 +1,8 @@
 """How often is a verdict right? Costs of known order are judged against bounds of known order.
 
 The target is under 1% wrong and at least 80% right, at n = 2^4 … 2^12 with 3 seeds, both without
-noise and with 2%. The verdict's priors were chosen on the sets "invented" and "real". The set
-"held out" was kept for testing them. `--list` prints each pair that is not right, and names of
+noise and with 2%. It applies to the sets "invented" and "real" together. The verdict's priors were
+chosen on those and on "unusual"; never choose them on "held out". `--list` prints each pair that is not right, and names of
 sets choose among them. The figures are counts, so any machine gives the same.
 """
 
@@ -107,7 +107,7 @@ def invented() -> Iterator[Case]:
     yield formula("D log n", "log^2 n + D; D^2", "D; D + log n", D=EXPANDER)
 
 
-def held_out() -> Iterator[Case]:
+def unusual() -> Iterator[Case]:
     """Other kinds of cost, most of them of no order that the fits know."""
     yield formula("n^(2/3)", "n^(2/3); n^0.75; n; Θ(n^(2/3))", "sqrt n; sqrt n log n; Ω(n)")
     yield formula("4 n^0.6 + 25", "n^0.6; n^(2/3); Ω(sqrt n)", "sqrt n; sqrt n + log^2 n")
@@ -144,6 +144,39 @@ def held_out() -> Iterator[Case]:
     yield formula("k D + k^2", "k D; k (D + k); D", "k^2; k log n", D=GRID, k="6")
     yield formula("n / k + k", "n / k + k; sqrt n", "log^2 n; log k", k="ceil(sqrt n)")
     yield formula("Δ^2 + log* n", "Δ^2 + log* n; Δ^2", "Δ + log* n; Δ log Δ", degree="log n")
+
+
+def held_out() -> Iterator[Case]:
+    """More of those kinds, which had no say in the method."""
+    yield formula("6 n^(2/3) + 40 sqrt n", "n^(2/3); n; Ω(sqrt n)", "sqrt n; log^2 n; Ω(n)")
+    yield formula("2 n^0.4 + 9", "sqrt n; n^0.4; Θ(n^0.4)", "n^(1/3); log n; Ω(sqrt n)")
+    yield formula("n^1.2 + 10n", "n^1.2; n^1.5; Ω(n)", "n; n + log^2 n")
+    yield formula("n^2.37", "n^2.5; n^2.37; Ω(n^2)", "n^2; n^2 log n; Θ(n^3)")
+    yield formula("3n log log n + 5n", "n log log n; n log n", "n; sqrt n log n; Ω(n log n)")
+    yield formula("sqrt(n log n)", "sqrt(n log n); sqrt n log n; Ω(sqrt n)", "sqrt n; log^2 n")
+    yield formula("sqrt n log log n", "sqrt n log n; sqrt n log log n", "sqrt n; Ω(n)")
+    yield formula("(log log n)^2 + 3", "log n; (log log n)^2", "1; Ω(log^2 n)")
+    yield formula("sqrt n log* n + 4", "sqrt n log* n; sqrt n log n", "sqrt n; log^2 n")
+    yield formula("n / log^2 n", "n; n / log n; n / log^2 n", "log n; Ω(n)")
+    yield formula("n^2 / log n + 3n", "n^2; Θ(n^2 / log n)", "n log n; Ω(n^2)")
+    yield formula("7 ceil(ln n / ln 3) + 2", "log n; Θ(log n)", "1; Ω(sqrt n)")
+    yield formula("ceil(log n / 5)^2 + 1", "log^2 n; sqrt n", "1")
+    yield formula("4^ceil(log n / 2)", "n; n log n; Ω(sqrt n)", "sqrt n; log^2 n")
+    yield formula("n ceil(log10 n)", "n log n; Ω(n)", "n; sqrt n")
+    yield formula("25 ceil(sqrt n / 6)", "sqrt n; Θ(sqrt n); n", "log n; 1")
+    yield formula("min(3 log n, 21)", "1; log n", "Ω(log n); Ω(sqrt n)")
+    yield formula("n min(sqrt n, 12)", "n; n log n; Ω(n)", "sqrt n log n; Ω(n^1.5)")
+    yield formula("30 sqrt n / (sqrt n + 4)", "1; log n", "Ω(log n); Ω(sqrt n)")
+    yield formula("n^2 / (n + 30)", "n; Θ(n); n log n", "sqrt n; Ω(n^2)")
+    yield formula("max(80, 4 sqrt n)", "sqrt n; sqrt n + log n", "1; log n")
+    cube, strip = {"m": "n log n / 2", "D": "log n"}, {"m": "2n - 12", "D": "ceil(n / 4) + 2"}
+    yield formula("3m + 20n", "m; m + n; Θ(m)", "n; n + D", **cube)
+    yield formula("D^3 + 10 D^2", "D^3; sqrt n + D", "D^2; D log n", **cube)
+    yield formula("m D + 30n", "m D; n^2", "m + D; m log n", **strip)
+    yield formula("2D + 15 sqrt n log n", "sqrt n log n + D; D", "sqrt n log n; sqrt n", **strip)
+    yield formula("k n^(1 + 1 / k)", "n^(1 + 1 / k); n^1.5", "k n; k n log n", k="3")
+    yield formula("k log n + D", "k log n + D; k D", "k + D; k", k="ceil(n^0.25)", D="log n")
+    yield formula("Δ log Δ + 8", "Δ log Δ; Δ^2", "Δ; log n", degree="ceil(sqrt n)")
 
 
 @cache
@@ -188,7 +221,7 @@ def real() -> Iterator[Case]:
     yield real_case("aggregate grid:8x", "rounds", "sqrt n log n + D; n", "sqrt n; log^2 n")
 
 
-SETS = {"invented": invented, "real": real, "held out": held_out}
+SETS = {"invented": invented, "real": real, "unusual": unusual, "held out": held_out}
 
 
 def outcomes(case: Case, noise: float) -> Iterator[tuple[str, str]]:
@@ -223,7 +256,7 @@ def main() -> int:
             lines.append(
                 f"| {name} | {noise:.0%} | {tally.total()} | {' | '.join(shares)} | {wrong} |"
             )
-            targeted += tally if name != "held out" else Counter()
+            targeted += tally if name in ("invented", "real") else Counter()
         total = targeted.total() or math.inf
         met &= targeted["wrong"] / total < 0.01 and targeted["inconclusive"] / total < 0.19
     print("| Costs | Noise | Pairs | Right | Inconclusive | Wrong |", "|---" * 6 + "|", sep="\n")

@@ -19,8 +19,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from roundlab.sweeps.judging.orders import CONSTANT, Order, Vector
+from roundlab.sweeps.judging.orders import CONSTANT, LOGARITHMIC, Order, Vector
 from roundlab.sweeps.judging.samples import Sample
+
+Sums = NDArray[np.intp]
+"""Sums of terms, each a row of the terms' positions, with the leader first."""
 
 _USUAL_ORDERS: dict[int, list[tuple[float, ...]]] = {
     0: [(0, 0), (0, 1), (0, 2), (1 / 2, 0), (1, 0), (1, 1), (2, 0)],
@@ -54,6 +57,8 @@ _LEAST_LEAD = 0.1
 """A leading term that gives less than this share of the last value is fitting the noise."""
 _MOST_REMOVED = 0.5
 """The share of the last value's positive terms that negative terms may take away."""
+_UNSETTLED_PRICE = 1
+"""The price of each value that is left unexplained."""
 _EXACT = 1e-5
 
 
@@ -72,10 +77,11 @@ class _Noise(NamedTuple):
 
 
 _NOISES = (
-    *(_Noise(0, drift) for drift in (_EXACT, 0.003, 0.01, 0.03, 0.1, 0.3)),
+    *(_Noise(0, drift) for drift in (_EXACT, 0.003, 0.01, 0.03, 0.1)),
+    _Noise(4, 0.3),
     *(_Noise(0, _EXACT, jitter=jitter) for jitter in (0.02, 0.05, 0.12, 0.3)),
     *(_Noise(0, drift, rounded=True) for drift in (_EXACT, 0.01)),
-    *(_Noise(6, drift, unsettled=share) for drift in (0.01, 0.05) for share in (0.25, 0.4, 0.6)),
+    *(_Noise(5, drift, unsettled=share) for drift in (0.01, 0.04) for share in (0.25, 0.4, 0.6)),
 )
 
 
@@ -128,86 +134,101 @@ class Curve:
 
 @np.errstate(all="ignore")
 def usual_terms(sample: Sample) -> list[Term]:
-    """The orders that costs tend to have, and the power and exponential that suit the sample."""
+    """The orders that costs tend to have, and those with an exponent fitted to the sample."""
     terms = []
     for price, exponents in _USUAL_ORDERS.items():
         orders = [Order(0, *each) for each in exponents]
         terms += [Term(order, order.at(sample.sizes), price) for order in orders]
-    upper_half = sample.part(slice(int(np.searchsorted(sample.sizes, _middle(sample))), None))
-    logs = np.log(sample.magnitudes[-len(upper_half.sizes) :])
-    power = round(float(np.polyfit(np.log(upper_half.sizes), logs, 1)[0]), 3)
-    rate = float(np.polyfit(upper_half.sizes, logs, 1)[0])
-    fitted = [(Order(power=power), Order(power=0.02)), (Order(rate), Order(abs(rate) / 50))]
-    for order, slack in fitted:
+    for order, slack in _fitted_orders(sample):
         values = order.at(sample.sizes)
-        # Over a short stretch anything looks exponential, so it must have grown a great deal.
-        is_steep = not order.rate or rate * (sample.sizes[-1] - sample.sizes[0]) > 4
-        is_new = order.rate or all(abs(power - term.order.power) > 0.002 for term in terms)
-        if is_steep and is_new and 1e-150 < values.min() <= values.max() < 1e150:
+        is_new = not any(np.allclose(order, term.order, atol=0.002) for term in terms)
+        if (is_new or order.rate) and 1e-150 < values.min() <= values.max() < 1e150:
             terms.append(Term(order, values, _FITTED_PRICE, slack))
     return terms
 
 
-def _middle(sample: Sample) -> float:
-    """The least of the larger half of the sizes."""
-    sizes = np.unique(sample.sizes)
-    return float(sizes[(len(sizes) - 1) // 2])
+def _fitted_orders(sample: Sample) -> Iterator[tuple[Order, Order]]:
+    """The powers of n and of log n, and the exponential, that suit the larger half of the sizes."""
+    distinct = np.unique(sample.sizes)
+    half = sample.sizes >= distinct[(len(distinct) - 1) // 2]
+    sizes, logs = sample.sizes[half], np.log(sample.magnitudes[half])
+
+    def slope(x: Vector) -> float:
+        return float((x - x.mean()) @ logs / np.sum((x - x.mean()) ** 2))
+
+    yield Order(power=round(slope(np.log(sizes)), 3)), Order(power=0.02)
+    if 0 < (log := slope(np.log(LOGARITHMIC.at(sizes)))) < 4:
+        yield Order(log=round(log, 2)), Order(log=0.1)
+    # Over a short stretch anything looks exponential, so it must have grown a great deal.
+    if (rate := slope(sizes)) * (sample.sizes[-1] - sample.sizes[0]) > 4:
+        yield Order(rate), Order(rate / 50)
 
 
 @np.errstate(all="ignore")
 def fit(sample: Sample, terms: Sequence[Term]) -> list[Curve]:
     """For each term that can lead a curve, the best such curve. The most probable come first."""
     terms = sorted(terms, key=lambda term: term.order, reverse=True)
-    # As shares of the values, and scaled to a largest share of 1.
-    shares = np.array([term.values for term in terms]) / sample.magnitudes
-    scales = shares.max(axis=1)
-    shares /= scales[:, None]
-    prices = np.array([term.price for term in terms])
-    table = np.vstack([shares, sample.values / sample.magnitudes]).T
-    noises = list(_covariances(sample))
-    whitened = np.array([np.linalg.solve(root, table) for _, root in noises])
-    products = whitened.transpose(0, 2, 1) @ whitened
-    noise_scores = [noise.price + 2 * np.log(root.diagonal()).sum() for noise, root in noises]
-    is_exact = np.array([noise == _Noise(0, _EXACT) for noise, _ in noises])
-    is_exact &= sample.errors.max() < _EXACT
-
-    weights = np.full(len(terms), -np.inf)
-    best: dict[int, tuple[float, NDArray[np.intp], Vector]] = {}
-    for sums in _sums(tuple(prices <= _COMMON)):
-        if sums.shape[1] > len(np.unique(sample.sizes)) - 2:
-            break
-        coefficients, scores = _least_squares(products, sums)
-        scores += np.array(noise_scores)[:, None] + prices[sums].sum(axis=1)
-        scores += _NEGATIVE_PRICE * (coefficients < 0).sum(axis=2)
-        plain = np.abs(coefficients) / scales[sums]
-        ratio = plain.max(axis=2) / plain[..., 0]
-        scores += _RATIO_PRICE * np.maximum(np.log(ratio / _USUAL_RATIO), 0)
-        at_end = coefficients * shares[sums, -1]
-        added, removed = np.maximum(at_end, 0).sum(axis=2), np.maximum(-at_end, 0).sum(axis=2)
-        # Where the fit is exact, even a faint leading term is no accident.
-        least_lead = np.where(is_exact, 100 * _EXACT, _LEAST_LEAD)[:, None]
-        sound = (at_end[..., 0] > least_lead * added) & (removed <= _MOST_REMOVED * added)
-        scores = np.where(sound & np.isfinite(scores), scores, np.inf)
-        np.logaddexp.at(weights, sums[:, 0], np.logaddexp.reduce(-scores / 2, axis=0))
-        least, noise_of = scores.min(axis=0), scores.argmin(axis=0)
-        order = np.argsort(least, kind="stable")
-        for leader, first in zip(*np.unique(sums[order, 0], return_index=True), strict=True):
-            row = order[first]
-            if least[row] < best.get(leader, (np.inf,))[0]:
-                best[leader] = least[row], sums[row], coefficients[noise_of[row], row]
-    probabilities = np.exp(weights - np.logaddexp.reduce(weights))
+    problem = _Problem(sample, terms)
+    log_weights = np.full(len(terms), -np.inf)
+    best: dict[int, tuple[float, Sums, Vector]] = {}
+    # Two sizes are kept in hand, since a curve through every point shows nothing.
+    most_terms = len(np.unique(sample.sizes)) - 2
+    for sums in _sums(tuple(term.price <= _COMMON for term in terms))[:most_terms]:
+        coefficients, scores = problem.solve(sums)
+        leaders, least = sums[:, 0], scores.min(axis=0)
+        np.logaddexp.at(log_weights, leaders, np.logaddexp.reduce(-scores / 2, axis=0))
+        for leader in np.unique(leaders):
+            row = np.where(leaders == leader, least, np.inf).argmin()
+            if leaders[row] == leader and least[row] < best.get(leader, (np.inf,))[0]:
+                best[leader] = least[row], sums[row], coefficients[scores[:, row].argmin(), row]
+    probabilities = np.exp(log_weights - np.logaddexp.reduce(log_weights))
     curves = [
-        Curve(
-            float(probabilities[leader]), tuple(terms[i] for i in row), (*(amounts / scales[row]),)
-        )
+        Curve(float(probabilities[leader]), tuple(terms[i] for i in row), tuple(amounts.tolist()))
         for leader, (_, row, amounts) in best.items()
     ]
     return sorted(curves, key=lambda curve: -curve.probability)
 
 
+class _Problem:
+    """Fitting sums of some terms to a sample. Arrays are indexed by noise, sum and term."""
+
+    def __init__(self, sample: Sample, terms: Sequence[Term]) -> None:
+        self._prices = np.array([term.price for term in terms])
+        self._last_values = np.array([term.values[-1] for term in terms])
+        shares = np.array([term.values for term in terms]) / sample.magnitudes
+        scales, products, noise_scores, least_leads = [], [], [], []
+        for noise, settled, root in _covariances(sample):
+            # Each term is scaled so that its largest share of a value is 1, as the prior assumes.
+            scales.append(shares[:, settled].max(axis=1))
+            table = np.vstack([shares / scales[-1][:, None], sample.values / sample.magnitudes])
+            whitened = np.linalg.solve(root, table.T[settled])
+            products.append(whitened.T @ whitened)
+            price = noise.price + _UNSETTLED_PRICE * (~settled).sum()
+            noise_scores.append(price + 2 * np.log(root.diagonal()).sum())
+            # Where the fit is exact, even a faint leading term is no accident.
+            is_exact = noise == _Noise(0, _EXACT) and sample.errors.max() < _EXACT
+            least_leads.append(100 * _EXACT if is_exact else _LEAST_LEAD)
+        self._scales, self._products = np.array(scales), np.array(products)
+        self._noise_scores = np.array(noise_scores)[:, None]
+        self._least_leads = np.array(least_leads)[:, None]
+
+    def solve(self, sums: Sums) -> tuple[Vector, Vector]:
+        """The coefficients, and −2 log of the weight, of each sum under each noise."""
+        shares, scores = _least_squares(self._products, sums)
+        coefficients = shares / self._scales[:, sums]
+        scores += self._noise_scores + self._prices[sums].sum(axis=1)
+        scores += _NEGATIVE_PRICE * (coefficients < 0).sum(axis=2)
+        ratios = np.abs(coefficients).max(axis=2) / coefficients[..., 0]
+        scores += _RATIO_PRICE * np.maximum(np.log(ratios / _USUAL_RATIO), 0)
+        at_end = coefficients * self._last_values[sums]
+        added, removed = np.maximum(at_end, 0).sum(axis=2), np.maximum(-at_end, 0).sum(axis=2)
+        is_sound = (at_end[..., 0] > self._least_leads * added) & (removed <= _MOST_REMOVED * added)
+        return coefficients, np.where(is_sound & np.isfinite(scores), scores, np.inf)
+
+
 @functools.lru_cache(maxsize=64)
-def _sums(is_common: tuple[bool, ...]) -> list[NDArray[np.intp]]:
-    """The sums of one, two and three terms, as rows of the terms' positions."""
+def _sums(is_common: tuple[bool, ...]) -> list[Sums]:
+    """The sums of one, two and three terms."""
     positions = range(len(is_common))
     common = [position for position in positions if is_common[position]]
     triples = [
@@ -219,25 +240,25 @@ def _sums(is_common: tuple[bool, ...]) -> list[NDArray[np.intp]]:
     return [np.array(positions)[:, None], np.array(pairs), np.array(triples)]
 
 
-def _covariances(sample: Sample) -> Iterator[tuple[_Noise, Vector]]:
-    """Each account of the noise, with the Cholesky factor of its relative errors' covariance."""
+def _covariances(sample: Sample) -> Iterator[tuple[_Noise, NDArray[np.bool_], Vector]]:
+    """Each noise, its settled sizes, and the Cholesky factor of their errors' covariance."""
     octaves = np.log2(sample.sizes / sample.sizes[0])
     progress = octaves / octaves[-1]
+    # Most of a drift is shared by sizes within an octave or two.
     shared = np.exp(-0.5 * ((octaves[:, None] - octaves) / 1.5) ** 2)
     correlation = 0.7 * shared + 0.3 * np.eye(len(octaves))
     for noise in _NOISES:
-        unsettled = progress < noise.unsettled
-        if (noise.rounded and not sample.step) or (unsettled.any() and (~unsettled).sum() < 4):
+        settled = progress >= noise.unsettled
+        if (noise.rounded and not sample.step) or (noise.unsettled and settled.sum() < 4):
             continue
         drift = noise.drift * 2 ** (1 - progress)
         rounding = noise.rounded * 0.3 * sample.step / sample.magnitudes  # Uniform over a step.
-        # An unsettled value may be off by as much as the first settled value is large.
-        other_law = unsettled * np.maximum(1, sample.magnitudes[~unsettled][0] / sample.magnitudes)
-        independent = sample.errors**2 + noise.jitter**2 + rounding**2 + (other_law / 2) ** 2
-        yield noise, np.linalg.cholesky(np.outer(drift, drift) * correlation + np.diag(independent))
+        independent = sample.errors**2 + noise.jitter**2 + rounding**2
+        covariance = np.outer(drift, drift) * correlation + np.diag(independent)
+        yield noise, settled, np.linalg.cholesky(covariance[np.ix_(settled, settled)])
 
 
-def _least_squares(products: Vector, sums: NDArray[np.intp]) -> tuple[Vector, Vector]:
+def _least_squares(products: Vector, sums: Sums) -> tuple[Vector, Vector]:
     """The coefficients, and −2 log of the marginal likelihood, of each sum under each noise.
 
     ``products`` holds the inner products of the whitened terms and, last, the values. This is

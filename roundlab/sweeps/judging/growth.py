@@ -80,6 +80,12 @@ class Growth:
         pairs = zip(self._inputs, self._deciding, strict=True)
         return np.array([np.mean([expression.value(runs[i]) for i in ids]) for runs, ids in pairs])
 
+    def ratios(self, bound: Expression) -> Vector:
+        """The cost on each input, divided by that term of the bound which has the highest order."""
+        terms = _multiplied_out(bound)[:_MOST_TERMS]
+        values = self.values(max(terms, key=lambda term: self._orders(term)[len(_QUANTILES) // 2]))
+        return self.cost.magnitudes / (values if values.min() > 0 else self.values(bound))
+
     def by_order(self, bound: Expression) -> Odds:
         """The first view: the order of the cost's own fits, against the order of the bound.
 

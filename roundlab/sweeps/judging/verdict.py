@@ -26,9 +26,12 @@ _LEAST_SPAN = 4
 
 # Probabilities that the cost is on the wrong side of the bound.
 _FIRST_VIEW_AGAINST = 0.75
-_CONSISTENT_IF_LEVEL, _CONSISTENT, _CONSISTENT_IF_SCATTERED = 0.45, 0.2, 0.05
+_CONSISTENT_IF_LEVEL, _CONSISTENT, _CONSISTENT_IF_SUSPECT = 0.45, 0.2, 0.05
 _REFUTED, _BEYOND_DOUBT = 0.9, 0.995
 _WITHOUT_LARGEST = 0.3
+
+_MUCH_OF_A_LOG, _MOST_OF_A_LOG = 0.5, 0.75
+"""Trends of cost / bound, as powers of log n."""
 
 _FASTER = {"higher": "faster", "lower": "more slowly"}
 _CLEAR_GAP = 1.25
@@ -78,9 +81,7 @@ def _judge_side(growth: Growth, bound: Expression, wrong_side: Side) -> Finding:
     faster = _FASTER[wrong_side]
     if not first_is_against and second < _doubt_allowed(growth, bound, wrong_side):
         return Finding("consistent", f"the cost does not grow {faster} than the bound")
-    # √n does outgrow log³ n, but while their ratio still falls only a close fit can show it.
-    needed = _REFUTED if _ratio_moves(growth, bound, wrong_side) else _BEYOND_DOUBT
-    if not first_is_against or second < needed:
+    if not first_is_against or second < _certainty_needed(growth, bound, wrong_side):
         return _undecided(growth, bound, wrong_side)
     if _rests_on_largest(growth, bound, wrong_side):
         reason = f"only the largest size suggests that the cost grows {faster} than the bound"
@@ -90,27 +91,38 @@ def _judge_side(growth: Growth, bound: Expression, wrong_side: Side) -> Finding:
 
 
 def _doubt_allowed(growth: Growth, bound: Expression, side: Side) -> float:
-    """Among scattered means the priors alone would decide, so the plain ratio must agree.
+    """Where the fits are unsure the priors alone would decide, so the plain ratio must agree."""
+    overall, at_end = (_trend(growth, bound, side, last) for last in (None, _FEWEST_SIZES))
+    could_be_level = overall.low <= 0 <= overall.high
+    if at_end.low > _MUCH_OF_A_LOG or (could_be_level and overall.high > _MOST_OF_A_LOG):
+        return _CONSISTENT_IF_SUSPECT
+    return _CONSISTENT_IF_LEVEL if could_be_level else _CONSISTENT
 
-    Its slope against log log n is 0 if the bound is tight, and 1 if it misses a log factor.
+
+def _certainty_needed(growth: Growth, bound: Expression, side: Side) -> float:
+    """√n does outgrow log³ n, but while their ratio still falls only a close fit can show it.
+
+    The same goes for a ratio that has risen and now levels off.
     """
-    cost = growth.cost
-    ratios = np.log(cost.magnitudes / growth.values(bound)) * (1 if side == "higher" else -1)
-    # Sizes from 1 up are shifted, so that their logarithms are positive.
-    loglog = np.log(np.log2(cost.sizes * max(1, 2 / cost.sizes[0])))
-    _, low, high = line_slope(loglog, ratios, cost)
-    if low <= 0 <= high:
-        return _CONSISTENT_IF_LEVEL if high < 0.75 else _CONSISTENT_IF_SCATTERED
-    return _CONSISTENT
+    overall, at_end = (_trend(growth, bound, side, last) for last in (None, _FEWEST_SIZES))
+    return _REFUTED if at_end.value > max(overall.value / 4, 1e-9) else _BEYOND_DOUBT
 
 
-def _ratio_moves(growth: Growth, bound: Expression, side: Side) -> bool:
-    """Whether cost / bound moves towards that side over the larger half of the sizes."""
-    half = slice((len(growth.cost.sizes) - 1) // 2, None)
-    ratios = growth.cost.magnitudes / growth.values(bound)
-    sizes = np.log(growth.cost.sizes[half])
-    trend = (sizes - sizes.mean()) @ np.log(ratios[half])
-    return bool(trend > 0 if side == "higher" else trend < 0)
+class _Trend(NamedTuple):
+    """A slope with its 95% interval: 0 if the bound is tight, 1 if it is off by a log factor."""
+
+    value: float
+    low: float
+    high: float
+
+
+def _trend(growth: Growth, bound: Expression, side: Side, last: int | None) -> _Trend:
+    """How cost / bound moves towards that side, over the last few sizes or over all."""
+    sizes = growth.cost.sizes
+    which = slice(int(np.searchsorted(sizes, np.unique(sizes)[-(last or 0)])), None)
+    ratios = np.log(growth.ratios(bound)) * (1 if side == "higher" else -1)
+    loglog = np.log(np.log2(sizes * max(1, 2 / sizes[0])))  # Shifted, if a size is below 2.
+    return _Trend(*line_slope(loglog[which], ratios[which], growth.cost.part(which)))
 
 
 def _rests_on_largest(growth: Growth, bound: Expression, side: Side) -> bool:

@@ -48,7 +48,8 @@ def verdicts(cost, bound, trials, **conditions):
         ("n - n / log n", "n", "consistent"),
         ("1000 - 2000 / log n", "1", "consistent"),
         ("50 ceil(log n / 3)", "log n", "consistent"),
-        ("min(n, 100)", "1", "consistent"),
+        ("min(n, 200)", "1", "consistent"),
+        ("log^2.5 n", "log^2.5 n", "consistent"),
         ("n + 500", "sqrt n", "exceeds"),
         ("sqrt n", "log^3 n", "exceeds"),
         ("log^3 n", "sqrt n", "consistent"),
@@ -86,6 +87,22 @@ def test_heavy_noise_over_few_sizes_never_hides_a_log_factor():
     found = verdicts("n log n", "n", 10, noise=0.6, sizes=SIZES[2:6])
     assert found["inconclusive"] >= 8
     assert not found["consistent"]
+
+
+def test_aggregation_on_a_strip_is_within_its_claim_although_their_ratio_rises():
+    """Rounds that `sweep aggregate --family grid:8x` gave: least, middle and most of 3 seeds."""
+    rounds = {
+        128: (164, 185, 188),
+        256: (282, 351, 368),
+        512: (431, 446, 545),
+        1024: (736, 845, 862),
+        2048: (1218, 2156, 2185),
+        4096: (2900, 3350, 3879),
+        8192: (5061, 6589, 8121),
+        16384: (16004, 16677, 17857),
+    }
+    inputs = [[{"n": n, "D": n / 8 + 6, "cost": cost} for cost in rounds[n]] for n in rounds]
+    assert verdict(Growth(inputs, "cost", "n"), "sqrt n log n + D") == "consistent"
 
 
 def test_an_erratic_diameter_is_followed():
