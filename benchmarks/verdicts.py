@@ -2,8 +2,9 @@
 
 The target is under 1% wrong and at least 80% right, at n = 2^4 … 2^12 with 3 seeds, both without
 noise and with 2%. It applies to the sets "invented" and "real" together. The verdict's priors were
-chosen on those and on "unusual"; never choose them on "held out". `--list` prints each pair that is not right, and names of
-sets choose among them. The figures are counts, so any machine gives the same.
+chosen on those and on "unusual"; never choose them on "held out". `--list` prints each pair that
+is not right, and names of sets choose among them. The figures are counts, so any machine gives the
+same.
 """
 
 import itertools

@@ -27,7 +27,7 @@ from roundlab.text import printable
 from roundlab_core.errors import InputError
 from roundlab_core.version import __version__
 
-_NAMES_A_FIELD = re.compile(r"(family|inputs|params|faults|(--)?verify|measure|bounds)\b")
+_NAMES_A_FIELD = re.compile(r"(family|inputs|params|faults|(--)?verify|measure|bounds)[ :\[]")
 """How the message of a mistake in an experiment begins."""
 
 

@@ -12,6 +12,7 @@ import inspect
 import io
 import marshal
 import pickle
+import re
 import sys
 import types
 import typing
@@ -23,11 +24,14 @@ import cloudpickle
 
 from roundlab.text import printable
 from roundlab.usercode.libraries import is_users, location_of, users_modules
-from roundlab.usercode.references import globals_used, modules_imported
+from roundlab.usercode.references import closure_of, globals_used, modules_imported
 from roundlab_core.errors import InputError
 
 Namespace = dict[str, Any]
 
+_KEPT_BY_PYTHON = re.compile(
+    r"__(builtins|cached|doc|file|loader|name|package|path|spec|warningregistry|\w*annotat\w*)__"
+)
 _CachedFunction = type(functools.cache(len))
 
 
@@ -79,7 +83,7 @@ def loads(data: bytes, global_of: Callable[[str, str], Any]) -> Any:
 
 def public_globals(namespace: Mapping[str, Any]) -> Namespace:
     """The globals of a module without those that Python keeps there for itself."""
-    return {k: v for k, v in namespace.items() if k == "__all__" or not k.startswith(("__", "@"))}
+    return {k: v for k, v in namespace.items() if not _KEPT_BY_PYTHON.fullmatch(k)}
 
 
 @contextmanager
@@ -135,6 +139,15 @@ def _is_users_function(part: Any) -> bool:
     return isinstance(part, types.FunctionType) and is_users(part.__globals__)
 
 
+def _where_defined(part: Any) -> tuple[Namespace, str] | None:
+    """The globals and the name under which one of the user's modules has a function or class."""
+    if not isinstance(part, types.FunctionType | type):
+        return None
+    namespace = getattr(sys.modules.get(part.__module__), "__dict__", {})
+    is_there = namespace.get(part.__qualname__) is part and is_users(namespace)
+    return (namespace, part.__qualname__) if is_there else None
+
+
 def _same(value: Any) -> Any:
     return value
 
@@ -181,8 +194,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _same, (self._module(vars(part)),), contents, None, None, _fill
         if _is_users_function(part):
             self._prepare_function(part)
-        if isinstance(part, types.FunctionType | type):
-            self._bind_where_defined(part)
+        if place := _where_defined(part):
+            self._to_bind.append((*place, part))
         # Pickle would look these up by name, in a module that is not whole yet.
         elif isinstance(part, _CachedFunction) and _is_users_function(inspect.unwrap(part)):
             return _cached, (part.__wrapped__, part.cache_parameters())
@@ -209,12 +222,6 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                 # No name is needed. It only has to be pickled, to stand in ``sys.modules``.
                 self._to_bind.append((imported, "__this_module__", sys.modules[name]))
 
-    def _bind_where_defined(self, part: Any) -> None:
-        namespace = getattr(sys.modules.get(part.__module__), "__dict__", {})
-        name = part.__qualname__
-        if name in namespace and namespace[name] is part and is_users(namespace):
-            self._to_bind.append((namespace, name, part))
-
     def _examine(self, namespace: Namespace, used: Namespace) -> None:
         """Look at globals that are about to be pickled."""
 
@@ -224,22 +231,30 @@ class _SelectivePickler(_Pickler):
 
     def _examine(self, namespace: Namespace, used: Namespace) -> None:
         for name, value in used.items():
-            try:
-                _DataPickler(io.BytesIO()).dump(value)
-            except Exception as error:
-                module = str(namespace.get("__name__"))
-                if module == "__main__" or location_of(namespace) is None:
-                    raise InputError(f"the global {name}: {printable(error)}") from None
-                self._left_out.setdefault(id(value), (module, name))
-                self._to_import.append(module)
+            self._leave_out_if_needed(namespace, name, value)
+
+    def _leave_out_if_needed(self, namespace: Namespace, name: str, value: Any) -> None:
+        own = value
+        if _is_users_function(value):
+            own = closure_of(value), value.__defaults__, value.__kwdefaults__, vars(value)
+        try:
+            _DataPickler(io.BytesIO()).dump(own)
+        except Exception as error:
+            module = str(namespace.get("__name__"))
+            if module == "__main__" or location_of(namespace) is None:
+                raise InputError(f"the global {name}: {printable(error)}") from None
+            self._left_out.setdefault(id(value), (module, name))
+            self._to_import.append(module)
 
     def persistent_id(self, part: Any) -> tuple[str, str] | None:
+        if id(part) not in self._left_out and (place := _where_defined(part)):
+            self._leave_out_if_needed(*place, part)
         return self._left_out.get(id(part))
 
 
 class _DataPickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Stops at functions and modules, whose globals are examined in their turn."""
+    """Stops at the user's functions and at modules, which are examined in their turn."""
 
     def persistent_id(self, part: Any) -> str | None:
-        is_code = isinstance(part, (types.FunctionType, types.ModuleType, _CachedFunction))
+        is_code = _is_users_function(part) or isinstance(part, (types.ModuleType, _CachedFunction))
         return "code" if is_code else None

@@ -30,8 +30,10 @@ def closure_of(function: types.FunctionType) -> list[Any]:
 
 
 def modules_imported(function: types.FunctionType) -> Iterator[str]:
-    """The names of the modules that the import statements in a function's body may need."""
-    package = function.__globals__.get("__package__")
+    """The names of the modules that a function may need whole, mostly for its own imports."""
+    package, own = function.__globals__.get("__package__"), function.__globals__.get("__name__")
+    if own != "__main__" and {"globals", "eval", "modules"} & {*function.__code__.co_names}:
+        yield str(own)  # It may look up any of its globals by a computed name.
     for steps in _instructions(function.__code__):
         # An import is compiled to three steps: load the level, load the names, import.
         for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):

@@ -31,17 +31,7 @@ _USUAL_ORDERS: dict[int, list[tuple[float, ...]]] = {
     4: [(1 / 4, 0), (1 / 3, 0), (1 / 2, 2), (2 / 3, 0), (3 / 4, 0), (1, -1), (3 / 2, 1), (4, 0)],
     5: [(-1, 0), (-1 / 2, 0), (0, -1), (0, 0, 1), (1, 0, 1)],
     7: [(0, 1 / 2), (0, 1, -1), (0, 1, 1), (0, 3 / 2), (0, 4), (1 / 3, 1), (1 / 2, -1), (1 / 2, 3)],
-    8: [
-        (2 / 3, 1),
-        (1, 3),
-        (5 / 4, 0),
-        (4 / 3, 0),
-        (5 / 3, 0),
-        (2, -1),
-        (2, 2),
-        (5 / 2, 0),
-        (3, 1),
-    ],
+    8: [(2 / 3, 1), (1, 3), (5 / 4, 0), (4 / 3, 0), (5 / 3, 0), (2, -1), (2, 2), (2.5, 0), (3, 1)],
 }
 """By price, the exponents of n, log n and log log n. Rare orders need more evidence."""
 _FITTED_PRICE = 12
@@ -49,6 +39,7 @@ _FITTED_PRICE = 12
 _COMMON = 2
 """A third term must have at most this price, which keeps the curves to a few thousand."""
 _NEGATIVE_PRICE = 2
+"""The price of a term that is subtracted."""
 _USUAL_RATIO, _RATIO_PRICE = 30, 2
 """Each factor e by which a term's coefficient passes this multiple of the leader's has a price."""
 _SHARE_SPREAD = 3
@@ -60,6 +51,7 @@ _MOST_REMOVED = 0.5
 _UNSETTLED_PRICE = 1
 """The price of each value that is left unexplained."""
 _EXACT = 1e-5
+"""The relative error of a fit that counts as exact."""
 
 
 class _Noise(NamedTuple):
@@ -120,10 +112,8 @@ class Curve:
         text = ""
         for coefficient, term in zip(self.coefficients, self.terms, strict=True):
             amount = float(f"{abs(coefficient):.3g}")
-            factor, shape = (
-                f"{amount:,.0f}" if 100 <= amount < 1e9 else f"{amount:g}",
-                term.order.name(variable),
-            )
+            factor = f"{amount:,.0f}" if 100 <= amount < 1e9 else f"{amount:g}"
+            shape = term.order.name(variable)
             if shape == "1" or shape.startswith("1 /"):
                 shape = factor + shape[1:]
             elif factor != "1":

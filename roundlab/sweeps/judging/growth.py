@@ -80,10 +80,14 @@ class Growth:
         pairs = zip(self._inputs, self._deciding, strict=True)
         return np.array([np.mean([expression.value(runs[i]) for i in ids]) for runs, ids in pairs])
 
+    def order(self, expression: Expression) -> Order:
+        """The order that an expression most likely has."""
+        return self._orders(expression)[len(_QUANTILES) // 2]
+
     def ratios(self, bound: Expression) -> Vector:
         """The cost on each input, divided by that term of the bound which has the highest order."""
         terms = _multiplied_out(bound)[:_MOST_TERMS]
-        values = self.values(max(terms, key=lambda term: self._orders(term)[len(_QUANTILES) // 2]))
+        values = self.values(max(terms, key=self.order))
         return self.cost.magnitudes / (values if values.min() > 0 else self.values(bound))
 
     def by_order(self, bound: Expression) -> Odds:

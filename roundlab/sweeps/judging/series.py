@@ -126,7 +126,7 @@ def analyse(header: Record, records: Sequence[Record], question: Question) -> li
             good = [record for record in members if record["status"] == "ok"]
             failed = len(members) - len(good)
             series = Series(label, name, metric, against, None, failed, question.statistic)
-            _add_remarks(series, members)
+            _add_remarks(series, good)
             _fill(series, good, bound)
             _withhold_if_unearned(series, is_unfinished=len(records) < header["runs"])
             others = [other for other in entry["bounds"] if other != metric]
@@ -159,7 +159,7 @@ def require_names(records: Sequence[Record], question: Question) -> None:
 
 def _add_remarks(series: Series, records: Sequence[Record]) -> None:
     for key, texts in (("caveats", series.caveats), ("notes", series.notes)):
-        # The same remark tends to come from every run, with other numbers in it.
+        # The same remark tends to come from every run, with other numbers and plurals in it.
         remarks = [str(text) for record in records for text in record[key]]
         texts += {re.sub(r"[\d,]+|s\b", "", text): text for text in remarks}.values()
     if any(record["locality"] is False for record in records):
@@ -167,7 +167,7 @@ def _add_remarks(series: Series, records: Sequence[Record]) -> None:
     if told := [record for record in records if record["told"]]:
         largest = max(told, key=lambda record: record["n"] or 0)
         varies = any(record["told"] != largest["told"] for record in told)
-        series.told = told_text(largest) + f" (on {largest['input']})" * varies
+        series.told = told_text(largest) + f" (at n = {largest['n']})" * varies
 
 
 def _withhold_if_unearned(series: Series, *, is_unfinished: bool) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 from roundlab.bounds import Bound, Expression
 from roundlab.sweeps.judging.fitting import Curve
 from roundlab.sweeps.judging.growth import Growth
+from roundlab.sweeps.judging.orders import Vector
 from roundlab.sweeps.judging.slopes import line_slope
 
 Verdict = Literal["consistent", "exceeds", "below", "inconclusive"]
@@ -27,9 +28,11 @@ _LEAST_SPAN = 4
 # Probabilities that the cost is on the wrong side of the bound.
 _FIRST_VIEW_AGAINST = 0.75
 _CONSISTENT_IF_LEVEL, _CONSISTENT, _CONSISTENT_IF_SUSPECT = 0.45, 0.2, 0.05
-_REFUTED, _BEYOND_DOUBT = 0.9, 0.995
+_REFUTED, _REFUTED_IF_NOISY, _BEYOND_DOUBT = 0.9, 0.97, 0.995
 _WITHOUT_LARGEST = 0.3
 
+_NOISY = 0.05
+"""A relative standard error."""
 _MUCH_OF_A_LOG, _MOST_OF_A_LOG = 0.5, 0.75
 """Trends of cost / bound, as powers of log n."""
 
@@ -83,6 +86,8 @@ def _judge_side(growth: Growth, bound: Expression, wrong_side: Side) -> Finding:
         return Finding("consistent", f"the cost does not grow {faster} than the bound")
     if not first_is_against or second < _certainty_needed(growth, bound, wrong_side):
         return _undecided(growth, bound, wrong_side)
+    if wrong_side == "higher" and _is_a_step_or_two(growth.cost.values):
+        return Finding("inconclusive", "the cost has risen by only a step or two; try larger sizes")
     if _rests_on_largest(growth, bound, wrong_side):
         reason = f"only the largest size suggests that the cost grows {faster} than the bound"
         return Finding("inconclusive", f"{reason}; try larger ones")
@@ -100,12 +105,14 @@ def _doubt_allowed(growth: Growth, bound: Expression, side: Side) -> float:
 
 
 def _certainty_needed(growth: Growth, bound: Expression, side: Side) -> float:
-    """√n does outgrow log³ n, but while their ratio still falls only a close fit can show it.
-
-    The same goes for a ratio that has risen and now levels off.
-    """
+    """How sure the second view must be to refute the bound."""
     overall, at_end = (_trend(growth, bound, side, last) for last in (None, _FEWEST_SIZES))
-    return _REFUTED if at_end.value > max(overall.value / 4, 1e-9) else _BEYOND_DOUBT
+    # √n does outgrow log³ n, but while their ratio still falls only a close fit can show it.
+    # The same goes for a ratio that levels off, and for log* n, whose few steps may be anywhere.
+    if at_end.value <= max(overall.value / 4, 1e-9) or growth.order(bound).logstar:
+        return _BEYOND_DOUBT
+    # Random costs have heavier tails than the fits assume.
+    return _REFUTED_IF_NOISY if growth.cost.errors.mean() > _NOISY else _REFUTED
 
 
 class _Trend(NamedTuple):
@@ -123,6 +130,10 @@ def _trend(growth: Growth, bound: Expression, side: Side, last: int | None) -> _
     ratios = np.log(growth.ratios(bound)) * (1 if side == "higher" else -1)
     loglog = np.log(np.log2(sizes * max(1, 2 / sizes[0])))  # Shifted, if a size is below 2.
     return _Trend(*line_slope(loglog[which], ratios[which], growth.cost.part(which)))
+
+
+def _is_a_step_or_two(values: Vector) -> bool:
+    return bool(values[-1] > values[0]) and len(np.unique(values[values > 0])) <= 2
 
 
 def _rests_on_largest(growth: Growth, bound: Expression, side: Side) -> bool:

@@ -22,6 +22,8 @@ from roundlab.text import shortened
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "osD^vP"
 _MOST_SERIES = 24
+_FURTHEST = 32
+"""How many times the largest size a fitted curve is drawn on to."""
 _STATISTICS = {"mean": "Mean", "max": "Worst run", "median": "Median"}
 _COURSES = {"O": "Level or falling", "Ω": "Level or rising", "Θ": "Level"}
 _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "roundlab"}
@@ -92,7 +94,10 @@ def _draw_series(
         label += f":  {number(scale)} × ({shortened(series.bound, 50)}), {series.verdict}"
     entries = [(handle, label + f" ({failed})" * bool(series.failed))]
     for rival, dashes in zip(series.rivals, (":", "-."), strict=False):
-        (line,) = costs.plot(rival.sizes, rival.values, dashes, color=colour, linewidth=1)
+        shown = sum(size <= _FURTHEST * series.points[-1].x for size in rival.sizes)
+        (line,) = costs.plot(
+            rival.sizes[:shown], rival.values[:shown], dashes, color=colour, linewidth=1
+        )
         entries.append((line, f"fits: {shortened(rival.formula, 80)}"))
     return entries
 

@@ -6,7 +6,7 @@ import logging
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -37,6 +37,8 @@ def measure(task: Task, caller: Caller) -> dict[str, Any]:
     caller.reword = as_typed = partial(_as_typed, task)
     caveats = _rehearse(task, caller) if task.rehearse else ()
     with _prepared(task, caller) as prepared:
+        with caller.untimed():  # Finding the diameter is no part of the run.
+            caller.report(**_facts(prepared))
         for note in prepared.instance.notes:
             _log.info("%s", as_typed(note))
         report = execute(prepared, caveats=caveats)
@@ -53,15 +55,26 @@ def measure(task: Task, caller: Caller) -> dict[str, Any]:
 
 def _rehearse(task: Task, caller: Caller) -> tuple[str, ...]:
     """Try the algorithm on a small input, and give the caveats that this shows."""
-    with _prepared(task, caller, extra_seconds=_REHEARSAL_SECONDS) as prepared:
-        caller.report(rehearsing=True)
-        logging.disable()  # What the algorithm logs belongs to the real run alone.
-        try:
-            caveats, notes = rehearse(prepared, locality=bool(task.locality))
-        finally:
-            logging.disable(logging.NOTSET)
+    caller.report(rehearsing=True)
+    with _silence(), _prepared(task, caller, extra_seconds=_REHEARSAL_SECONDS) as prepared:
+        caveats, notes = rehearse(prepared, locality=bool(task.locality))
     caller.report(rehearsing=False, locality=task.locality, notes=list(map(caller.reword, notes)))
     return caveats
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """What the algorithm prints or logs belongs to the real run alone."""
+    logging.disable()
+    try:
+        with (
+            open(os.devnull, "w", errors="replace") as nowhere,
+            redirect_stdout(nowhere),
+            redirect_stderr(nowhere),
+        ):
+            yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 @contextmanager
@@ -79,8 +92,8 @@ def _prepared(task: Task, caller: Caller, extra_seconds: float = 0) -> Iterator[
             try:
                 prepared = prepare(request, algorithm)
             finally:
-                _require_unchanged(task)
-            caller.report(**_facts(prepared))
+                with caller.untimed():
+                    _require_unchanged(task)
             yield prepared
 
 

@@ -16,7 +16,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from multiprocessing.connection import Connection
 from typing import Any, Literal, NamedTuple
 
@@ -74,6 +74,7 @@ class Caller:
         """Applied to the text of an error."""
         self.seconds: float | None = None
         """The latest time limit."""
+        self._clock: _Clock | None = None
 
     def report(self, **facts: Any) -> None:
         """Tell it something that should outlast a crash."""
@@ -87,13 +88,13 @@ class Caller:
             return
         self.seconds = seconds
         self._sender.send("limit", seconds)
-        clock = _Clock(seconds, self._sender)
+        self._clock = clock = _Clock(seconds, self._sender)
         # Every import of a module that is not yet loaded goes through this function.
         machinery: Any = importlib._bootstrap
         find_and_load = machinery._find_and_load
 
         def find_and_load_untimed(name: str, *more: Any) -> Any:
-            with clock.paused(if_=_is_a_library(name)):
+            with clock.paused() if _is_a_library(name) else nullcontext():
                 return find_and_load(name, *more)
 
         machinery._find_and_load = find_and_load_untimed
@@ -103,6 +104,10 @@ class Caller:
         finally:
             machinery._find_and_load = find_and_load
             clock.stop()
+
+    def untimed(self) -> AbstractContextManager[None]:
+        """Stop the clock for a part of a timed block."""
+        return self._clock.paused() if self._clock else nullcontext()
 
 
 class _Clock:
@@ -128,9 +133,9 @@ class _Clock:
             self._sender.send("clock", None)
 
     @contextmanager
-    def paused(self, if_: bool) -> Iterator[None]:
+    def paused(self) -> Iterator[None]:
         is_running = self._deadline is not None and time.monotonic() < self._deadline
-        if not (if_ and is_running and self._owner == (os.getpid(), threading.get_ident())):
+        if not (is_running and self._owner == (os.getpid(), threading.get_ident())):
             yield
             return
         self.stop()

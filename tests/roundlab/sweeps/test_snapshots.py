@@ -94,13 +94,20 @@ def fibonacci(n):
     return n if n < 2 else fibonacci(n - 1) + fibonacci(n - 2)
 
 def square(x):
-    return x * x
+    return globals()["times"](x, x)
+
+def times(x, y, lock=threading.Lock()):
+    return same(x * y)
+
+@functools.singledispatch
+def same(x):
+    return x
 
 def f(n: Count):
     import unloaded
     from loaded import K
     with LOCK, multiprocessing.Pool(1) as pool:
-        parts = [*pool.map(square, [3]), fibonacci(10), unloaded.K, K, STATE["k"]]
+        parts = [*pool.map(square, [3]), same(fibonacci(10)), unloaded.K, K, STATE["k"]]
     return {"operations": sum(parts)}
 """
 

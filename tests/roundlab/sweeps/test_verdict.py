@@ -50,6 +50,7 @@ def verdicts(cost, bound, trials, **conditions):
         ("50 ceil(log n / 3)", "log n", "consistent"),
         ("min(n, 200)", "1", "consistent"),
         ("log^2.5 n", "log^2.5 n", "consistent"),
+        ("log n", "log* n", "exceeds"),
         ("n + 500", "sqrt n", "exceeds"),
         ("sqrt n", "log^3 n", "exceeds"),
         ("log^3 n", "sqrt n", "consistent"),
@@ -81,6 +82,14 @@ def test_each_usual_order_exceeds_the_one_below_in_spite_of_noise(lower, higher)
 @pytest.mark.parametrize("cost", ["2^ceil(log n)", "n * (1 + floor(n / 10000))"])
 def test_steps_and_sawteeth_are_not_growth(cost):
     assert verdict(growth(cost, sizes=[100, 300, 1000, 3000, 10000]), "n") != "exceeds"
+
+
+@pytest.mark.parametrize(
+    "rounds", [(0, 0, 0, 1, 1, 1), (0, 1, 1, 2, 2, 2), (9, 10, 10, 10, 10, 11)]
+)
+def test_the_few_steps_of_log_star_may_be_anywhere(rounds):
+    inputs = [[{"n": n, "cost": cost}] for n, cost in zip(SIZES, rounds, strict=False)]
+    assert verdict(Growth(inputs, "cost", "n"), "log* n") != "exceeds"
 
 
 def test_heavy_noise_over_few_sizes_never_hides_a_log_factor():
