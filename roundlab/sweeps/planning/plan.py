@@ -240,8 +240,9 @@ def _reference(value: Any, objects: Sequence[Any]) -> Any:
 def _snapshot(name: str, subject: Subject, objects: Sequence[Any]) -> Snapshot:
     named = []
     if not isinstance(subject.given, str) and (experiment := subject.entry.experiment):
-        checks = [experiment.verify, *subject.options.get("verify", ())]
-        named = [(experiment.algorithm, check) for check in checks if isinstance(check, str)]
+        checks = [(experiment.algorithm, flag) for flag in subject.options.get("verify", ())]
+        checks.append((experiment.original, experiment.verify))
+        named = [(function, check) for function, check in checks if isinstance(check, str)]
     try:
         return Snapshot.take(subject.files, objects, named)
     except InputError as error:

@@ -1,5 +1,7 @@
 import pytest
 
+collect_ignore = ["version1_own"]  # A stored sweep with its program, not a test.
+
 
 @pytest.fixture
 def without_plots(monkeypatch):
