@@ -24,9 +24,6 @@ run mst regular:10000,d=4
 run flood-max regular:100000,d=4 --engine arrays
 run bfs grid:1000x1000 --engine arrays
 run bfs grid:1000x1000 --engine actors
-run separator {graphs}/zoo_Kdl.graphml --seed 1
-run separator {graphs}/power.gml --seed 1
-run separator dumbbell:10000,k=4 --seed 1
 run hinge trapezoids:1048576
 run degree-spt {graphs}/rome99.gr --max-degree min
 run degree-spt grid:300x300 --max-degree min
