@@ -89,6 +89,9 @@ class CongestJob:
     """Keywords for ``congest.run``: seed, inputs, params and so on."""
     told: Mapping[str, Any]
     """What the algorithm is given for free: its parameters, and the nodes' ``inputs``."""
+    verify: Callable[[congest.Result], None] | None
+    """The answer's check by itself, if it can be had so. It reads no more than it must of the
+    result, and so lets an exhaustive search merge executions that differ only in the rest."""
 
     def __init__(
         self,
@@ -99,6 +102,7 @@ class CongestJob:
         told: Mapping[str, Any] | None = None,
         *,
         network: nx.Graph[Any] | LazyGraph | None = None,
+        verify: Callable[[congest.Result], None] | None = None,
     ) -> None:
         # `dataclasses.replace` reads every field, and so would build the graph if that were one.
         network = network if graph is None else graph
@@ -110,6 +114,7 @@ class CongestJob:
             answer=answer,
             options=options or {},
             told=told or {},
+            verify=verify,
         )
 
     @property

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -93,25 +93,24 @@ def _on_the_network(job: CongestJob, values: Mapping[str, Any], instance: Any, s
             options["faults"] = faults_from_flags(
                 values, label=instance.label, load=load_function, base=options.get("faults")
             )
-    _require_valid(options, job.graph)
+    _require_valid(options, instance.edge_arrays.labels)
     if options.get("faults") is None:
         return dataclasses.replace(job, options=options)
     answer = partial(_naming_the_faulty, job.answer, always="crash" in values)
     return dataclasses.replace(job, options=options, answer=answer)
 
 
-def _require_valid(options: Mapping[str, Any], graph: Any) -> None:
+def _require_valid(options: Mapping[str, Any], labels: Sequence[Any]) -> None:
     """Refuse now what the runtime would refuse, when it could be taken for the protocol's fault."""
+    from congest.network import ID_SCHEMES, assign_ids
+
     with _refusing():
         settings = Settings(**options)
-        if settings.ids != "ordered":
-            from congest.network import assign_ids
-
-            assign_ids(list(graph), settings.ids, settings.seed)
-        named = settings.faults.labels() if settings.faults else ()
-    for label in named:
-        if label not in graph:
-            raise InputError(f"faults names {printable(repr(label))}, which is not a node")
+        if settings.ids not in ID_SCHEMES:  # A mapping, or a misspelt name.
+            assign_ids(labels, settings.ids, settings.seed)
+        named = settings.faults.labels() if settings.faults else set()
+    if named and (unknown := named - set(labels)):
+        raise InputError(f"faults names {printable(min(map(repr, unknown)))}, which is not a node")
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -136,8 +136,9 @@ class _Runs(Experiment):
     def verify_latest(self, graph: Any, result: Any) -> None:
         """Check a result. The kit has always asked for the options of its run just before."""
         job: Any = self.latest.job
-        check: Callable[[], None] | None = job.answer(result).check
-        if check is not None:
+        if getattr(job, "verify", None) is not None:
+            job.verify(result)
+        elif check := job.answer(result).check:
             check()
 
 

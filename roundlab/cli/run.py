@@ -37,6 +37,7 @@ from roundlab.drawing import check_plot_path, plot_answer
 from roundlab.inputs.options import ReadOptions
 from roundlab.jobs import Answer, Job
 from roundlab.runner import Prepared, Report, Request, execute, prepare, rehearse, run_job
+from roundlab.runner.rehearsal import Rehearsal
 from roundlab.traces import Selection, check_trace_path, record_job
 from roundlab_core.errors import InputError
 from roundlab_core.timeouts import time_limit
@@ -94,7 +95,7 @@ def command(
     params = parse_params(param)
     request = Request(algorithm, input, seed, options, params, runtime, reading, largest_component)
     with printing_to_stderr() if as_json else nullcontext():
-        prepared, caveats = _prepare(request, plot, timeout, locality=not skip_locality)
+        prepared, rehearsal = _prepare(request, plot, timeout, locality=not skip_locality)
         run: Any = run_job
         if trace is not None:
             run = partial(
@@ -105,9 +106,11 @@ def command(
                 variables=trace_variables,
                 warn=warn,
             )
-        report = _run(prepared, run, timeout, caveats)
-    for caveat in report.caveats[len(caveats) :]:
+        report = _run(prepared, run, timeout, rehearsal.caveats)
+    for caveat in report.caveats[len(rehearsal.caveats) :]:
         warn(caveat)
+    for note in rehearsal.notes:  # They are about the counts, which a failed run does not have.
+        complain(note)
     print(json.dumps(report.as_dict(), allow_nan=False) if as_json else report)
     if plot is not None:
         _plot(report, plot)
@@ -117,8 +120,8 @@ def command(
 
 def _prepare(
     request: Request, plot: str | None, timeout: float | None, *, locality: bool
-) -> tuple[Prepared, Sequence[str]]:
-    """The job, and the caveats of its rehearsal. All that can be said before the run is said."""
+) -> tuple[Prepared, Rehearsal]:
+    """The job and its rehearsal. What may make one give up a long run is said before it."""
     with progress("reading"):
         prepared = prepare(request)
     algorithm = prepared.algorithm
@@ -129,9 +132,7 @@ def _prepare(
     rehearsal = rehearse(prepared, locality=locality, seconds=timeout)
     for caveat in rehearsal.caveats:
         warn(caveat)
-    for note in rehearsal.notes:
-        complain(note)
-    return prepared, rehearsal.caveats
+    return prepared, rehearsal
 
 
 def _run(

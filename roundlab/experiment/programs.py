@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from roundlab.experiment.answering import completer
+from roundlab.experiment.answering import Completer
 from roundlab.experiment.calling import described
 from roundlab.experiment.definition import Experiment
 from roundlab.experiment.signature import CORNERS, Signature
@@ -36,14 +36,14 @@ def program_job(
     before = {key: _copy(value) for key, value in given.items()} if is_examined else given
     shown = _shown_to_checks(experiment, instance, before)
     offered = {"seed": seed, **params, **{key: before[key] for key in further}}
-    complete = completer(experiment, [*shown, "value"], offered)
+    completer = Completer(experiment, [*shown, "value"], offered)
 
     def answer(value: Any, **counted: Any) -> Answer:
         found = replace((describe or _describe_value)(value), **counted)
         if signature.machine == "sequential":
             numbers = {k: number for k, number in numbers_in(value).items() if k not in found.cost}
             found = replace(found, measures={**numbers, **found.measures})
-        return complete(found, lambda: (*shown.values(), value))
+        return completer.complete(found, lambda: (*shown.values(), value))
 
     if signature.machine == "sequential":
         compute = partial(experiment.algorithm, **given, **params)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from roundlab.experiment.answering import completer
+from roundlab.experiment.answering import Completer
 from roundlab.experiment.calling import Function, described
 from roundlab.experiment.definition import Experiment
 from roundlab.inputs.edges import weight_array
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _MOST_GROUPS = 8  # More colours than this cannot be told apart.
 _ARRAY_OPTIONS = ("model", "bandwidth", "max_rounds", "ids", "until_quiet", "on_progress")
+_ON_BOTH_ENGINES = ("seed", "inputs", "params", "loads", "weight")
 _ARRAY_MODELS = ("congest", "local", "broadcast")
 
 
@@ -42,17 +43,23 @@ def protocol_job(
     engine = experiment.options.get(
         "engine", "arrays" if experiment.signature.on_arrays else "actors"
     )
-    complete = completer(experiment, ("graph", "result"), {"seed": seed, **params})
+    completer = Completer(experiment, ("graph", "result"), {"seed": seed, **params})
     describe = describe or partial(_describe_outputs, instance)
+
+    def graph() -> Any:
+        # A check that is named, and so not written for this input, sees what the nodes saw.
+        return instance.undirected if isinstance(experiment.verify, str) else instance.graph
+
+    def verify(result: Any) -> None:
+        if completer.check is not None:
+            completer.check(graph(), result)
+        elif own_check := describe(result).check:
+            own_check()
 
     def answer(result: Any) -> Answer:
         phases = [phase.as_dict() for phase in result.phases]
         found = replace(describe(result), cost=result.cost.as_dict(), phases=phases)
-        # A check that is named, and so not written for this input, sees what the nodes saw.
-        is_named = isinstance(experiment.verify, str)
-        return complete(
-            found, lambda: (instance.undirected if is_named else instance.graph, result)
-        )
+        return completer.complete(found, lambda: (graph(), result))
 
     told = {key: options[key] for key in ("inputs", "ids", "ports") if key in options}
     told = {key: value for key, value in told.items() if isinstance(value, Mapping)} | params
@@ -61,21 +68,14 @@ def protocol_job(
     if weights is not None:
         edges = replace(edges, weights=weight_array(weights))
     if engine == "arrays":
-        for key in options.keys() - {
-            *_ARRAY_OPTIONS,
-            "seed",
-            "inputs",
-            "params",
-            "loads",
-            "weight",
-        }:
+        for key in options.keys() - {*_ARRAY_OPTIONS, *_ON_BOTH_ENGINES}:
             raise InputError(f"{key} needs the actor engine")
         compute = partial(_run_on_arrays, experiment.algorithm, edges)
         return DirectJob(compute, answer, options, _ARRAY_OPTIONS, told, experiment.algorithm)
     build = edges.to_networkx if weights is not None else lambda: instance.undirected
     lazy = "weight" not in options and _arrays_say_it_all(instance, edges)
     network = LazyGraph(_for_engines(edges), build) if lazy else build()
-    return CongestJob(experiment.algorithm, network, answer, options, told=told)
+    return CongestJob(experiment.algorithm, network, answer, options, told, verify=verify)
 
 
 def _arrays_say_it_all(instance: GraphInput, edges: Any) -> bool:

@@ -98,9 +98,9 @@ def try_locality(prepared: Prepared, seconds: float, small: Prepared | None) -> 
     """Test whether a protocol's nodes share memory, on ``small`` first."""
     from congest.testing import examine_locality
 
-    end, reason = time.monotonic() + seconds, ""
+    end, reason = time.monotonic() + seconds, "there was no time for it"
     for job in _locality_jobs(prepared, small):
-        if (left := end - time.monotonic()) <= 0:
+        if (left := round(end - time.monotonic(), 3)) <= 0:
             break
         found = examine_locality(job.protocol, job.graph, timeout=left, **job.options)
         if found.verdict == "leaks":

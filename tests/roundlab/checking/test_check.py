@@ -103,6 +103,12 @@ def test_enough_rounds_survive_the_crashes_but_a_short_search_never_passes():
     assert roundlab("check", "consensus.py:lab", "--crashes", 1, "--max-states", 3).status == 1
 
 
+def test_equal_states_are_explored_once():
+    Path("consensus.py").write_text(CONSENSUS)
+    flags = ["--crashes", 1, "--max-nodes", 3, "--max-states", 300]
+    assert roundlab("check", "consensus.py:lab", *flags).status == 0
+
+
 def test_programs_are_tried_on_the_smallest_inputs_first():
     def first_is_least(values):
         return values[0]

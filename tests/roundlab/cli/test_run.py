@@ -232,7 +232,11 @@ def test_help_loads_no_heavy_library():
 
 @pytest.mark.parametrize(
     ("line", "offered"),
-    [("ru", ["run"]), ("run flo", ["flood-max"]), ("run bfs path:3 --engine ar", ["arrays"])],
+    [
+        ("ru", ["run"]),
+        ("run flo", ["flood-max", "flood-set"]),
+        ("run bfs path:3 --engine ar", ["arrays"]),
+    ],
 )
 def test_shell_completion(line, offered):
     asking = {
