@@ -1,7 +1,5 @@
 """`roundlab step`."""
 
-from typing import Annotated
-
 import typer
 
 from roundlab.cli.endings import BAD_INPUT, FAULT, complain, explain

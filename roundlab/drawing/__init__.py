@@ -4,8 +4,7 @@ The drawing modules make a `Picture` out of a few shapes, and `files` writes it 
 `overview` and `layout` choose colours and positions, for the viewer too.
 """
 
+from roundlab.drawing.figures import draw
 from roundlab.drawing.plots import check_plot_path, plot_answer
-
-draw = plot_answer
 
 __all__ = ["check_plot_path", "draw", "plot_answer"]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,10 +91,10 @@ def memory_panels(
     state, moments = PramState(), []
     for step in state.replay(records, steps):
         is_last = step >= overview.last
-        facts = dict(overview.latest_facts if is_last else state.shown)
+        facts: Mapping[str, Any] = dict(overview.latest_facts if is_last else state.shown)
         error = overview.end.get("error", {}) if is_last else {}
         names = _arrays_to_draw(state, arrays)
-        drawn = {name: deepcopy(state.memory[name]) for name in names}
+        drawn = {name: _visible_part(state.memory[name]) for name in names}
         left_out = 0 if arrays else len(state.memory) - len(names)
         # At the end the answer should stand alone on the diagram.
         diagram = _diagram(overview, state, facts, width, with_accesses=not is_last)
@@ -120,6 +119,12 @@ def memory_panels(
 def _arrays_to_draw(state: PramState, wanted: Sequence[str]) -> list[str]:
     by_last_use = sorted(state.memory, key=lambda name: -state.last_used.get(name, -1))
     return [name for name in state.memory if name in (wanted or by_last_use[:_MOST_ARRAYS])]
+
+
+def _visible_part(array: Cells) -> Cells:
+    """A copy of the cells that can be drawn, and one more to tell that there are more."""
+    end = _MOST_ROWS * array.shape[1] if array.shape else _MOST_COLUMNS + 1
+    return Cells(array.values[:end].copy(), array.written[:end].copy(), array.shape)
 
 
 def _heading(step: int, record: Record) -> str:
@@ -153,7 +158,8 @@ def _diagram(
             "hinge vertex": [n for n, name in enumerate(drawing["labels"], first) if name in hinges]
         }
         styles = {"hinge vertex": Style(COLOURS["red"])}
-    fills, keys = {}, []
+    fills: dict[int, str] = {}
+    keys = []
     for text, marked in marks.items():
         if isinstance(marked, str):
             flags = state.memory.get(marked)
@@ -180,7 +186,7 @@ class _Table:
             tops[name] = y
             y += min(_shape(array)[0], _MOST_ROWS) * _CELL_HEIGHT + _GAP
         self.picture, self.keys = Picture(width, y), list[Key]()
-        active = self._record.get("array")
+        active: Any = self._record.get("array")
         if active in arrays and arrays[active].shape is None:
             self._draw_accesses(tops[active])
         self._draw_processors()

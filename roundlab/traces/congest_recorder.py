@@ -57,12 +57,6 @@ class CongestRecorder:
         self._simulation = simulation = congest.Simulation(
             protocol, graph, start=False, **{**options, "on_round": self._on_round}
         )
-        # Starting before the file is opened leaves an earlier trace alone if the params are wrong.
-        self._hung_at_start: BaseException | None = None
-        try:
-            simulation.seek(0)
-        except INTERRUPTS as interrupt:
-            self._hung_at_start = interrupt
         self._ids = simulation.ids
         self._labels = {id: label for label, id in self._ids.items()}
         nodes = describe_nodes(graph, self._ids)
@@ -108,21 +102,29 @@ class CongestRecorder:
 
     def run(self) -> congest.Result:
         """Run to the end, or until an error, which passes on."""
-        simulation, selection = self._simulation, self._selection
-        self._take_in(simulation.record)
-        self._note_phases(self._views)
-        if selection.next_round(0) == 0 and self._phase_is_selected():
-            self._write_round(simulation.record, "")
-        else:
-            self._gap_from = 0
-        if self._hung_at_start is not None:
-            raise self._hung_at_start
+        simulation = self._simulation
+        try:
+            simulation.seek(0)
+        except INTERRUPTS:
+            self._write_start()
+            raise
+        self._write_start()
         with rare_collections():
             while not simulation.finished:
                 self._advance()
         return simulation.run()
 
     # Following the run
+
+    def _write_start(self) -> None:
+        """The file is opened only now, so that wrong params leave an earlier trace alone."""
+        self.writer.open()
+        self._take_in(self._simulation.record)
+        self._note_phases(self._views)
+        if self._selection.next_round(0) == 0 and self._phase_is_selected():
+            self._write_round(self._simulation.record, "")
+        else:
+            self._gap_from = 0
 
     def _on_round(self, record: congest.RoundRecord) -> None:
         self._take_in(record)
@@ -348,6 +350,7 @@ class CongestRecorder:
         """Close the trace of a run that an error, a timeout or Ctrl-C has ended."""
         simulation, failure = self._simulation, self._simulation.failure
         status = "failed" if isinstance(error, Exception) else "interrupted"
+        end: Record
         if isinstance(error, INTERRUPTS) and not simulation.finished:
             # It may have come in the middle of a record, so no further round can be written.
             end = {"error": self._describe(simulation.annotate(error), inspect=True)}

@@ -64,6 +64,7 @@ class PramRecorder:
 
     def run(self) -> pram.Result:
         """Run to the end, or until an error, which passes on."""
+        self.writer.open()
         return self.machine.run(*self._setup.call())
 
     def _note(self, step: pram.StepRecord) -> None:
@@ -157,7 +158,7 @@ class PramRecorder:
 def _line_of(error: BaseException) -> Line | None:
     if isinstance(error, pram.ModelViolation):
         return error.location
-    frames = traceback.extract_tb(error.__traceback__)
+    frames = list(traceback.extract_tb(error.__traceback__))
     # A timeout may strike inside the machine or the recorder, but the program's line is wanted.
     frames = [frame for frame in frames if not frame.filename.startswith(_OWN_FOLDERS)] or frames
     return (frames[-1].filename, frames[-1].lineno or 0, frames[-1].name) if frames else None

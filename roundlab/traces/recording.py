@@ -197,7 +197,7 @@ def _closed_on_error(recorder: Any) -> Iterator[None]:
     try:
         yield
     except BaseException as error:
-        if not recorder.writer.closed:
+        if recorder.writer.is_open:
             try:
                 recorder.fail(error)
             except InputError as unwritten:  # The run's own error matters more than a full disk.

@@ -351,6 +351,8 @@ class Checker:
 
 
 def _size_of(array: Record) -> int:
+    if array["size"] >= 2**48:
+        raise Malformed("no machine has an array of this size")
     if "shape" in array and array["shape"][0] * array["shape"][1] != array["size"]:
         raise Malformed("the shape of the array does not match its size")
     return int(array["size"])

@@ -48,17 +48,20 @@ class TraceWriter:
         self._encode = json.JSONEncoder(
             separators=(",", ":"), allow_nan=False, check_circular=False, default=_jsonable
         ).encode
-        first = plain({"type": "header", "format": FORMAT, "version": VERSION, **header})
-        try:
-            self._file = open(path, "wb")  # noqa: SIM115
-        except OSError as error:
-            raise InputError(f"{printable(path)}: cannot write it: {error.strerror}") from None
-        self.write(first)
+        self._header = plain({"type": "header", "format": FORMAT, "version": VERSION, **header})
+        self.is_open = False
+        """Whether the trace has been begun, and can still get its end."""
 
-    @property
-    def closed(self) -> bool:
-        """Whether the trace has its end, or can get none."""
-        return self._file.closed
+    def open(self) -> None:
+        """Replace the file by one with the header."""
+        with uninterrupted():
+            try:
+                self._file = open(self._path, "wb")  # noqa: SIM115
+            except OSError as error:
+                name = printable(self._path)
+                raise InputError(f"{name}: cannot write it: {error.strerror}") from None
+            self.is_open = True
+            self.write(self._header)
 
     def write(self, record: Record) -> None:
         """Add a record, which reaches the file with the next block."""
@@ -112,6 +115,7 @@ class TraceWriter:
                 self._file.flush()
                 if last:
                     self._file.close()
+                    self.is_open = False
             except OSError as error:
                 raise self._give_up(error.strerror or str(error)) from None
             self._stored_bytes += len(block)
@@ -121,6 +125,7 @@ class TraceWriter:
             self._file.close()
         with contextlib.suppress(OSError):  # A pipe or a device cannot be cut.
             os.truncate(self._path, self._stored_bytes)
+        self.is_open = False
         self._error = InputError(f"{printable(self._path)}: cannot write it: {cause}")
         return self._error
 

@@ -75,7 +75,7 @@ class PramPacker(Packer):
         return entry
 
     def _edit(self, record: Record, *, allocate: bool) -> Record:
-        size = {key: record[key] for key in ("size", "shape") if allocate and key in record}
+        size: Record = {key: record[key] for key in ("size", "shape") if allocate and key in record}
         stored = self._columns(record) if record.get("action") != "allocate" else {}
         return {"array": record["array"], **size, **stored}
 

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import congest
+import pram
 from roundlab.inputs.families import make_graph
 from tests.command import roundlab
 from tests.roundlab.traces import programs
@@ -34,6 +35,23 @@ def stopped(node, seen=[]):
             raise KeyboardInterrupt
 
 STOPS = []
+
+import collections, dataclasses, enum
+Role = enum.Enum("Role", "IDLE BUSY")
+
+@dataclasses.dataclass
+class Flow:
+    role: Role
+    seen: dict
+
+def flowing(node):
+    flow = Flow(Role.IDLE, collections.defaultdict(int, last=None))
+    queue = iter([1, 2])
+    for turn in range(4):
+        if turn == node.id + 1:
+            flow.role, flow.seen["last"] = Role.BUSY, turn
+        yield
+    return len(flow.seen), list(queue)
 """
 
 
@@ -140,6 +158,11 @@ def test_ctrl_c_stops_a_move_and_not_the_session(step):
         ("edge '0", "two nodes"),
         ("print", "name a variable"),
         ("unwatch x", "not watched"),
+        ("unbreak x", "no break"),
+        ("break depth = 2", "compare with =="),
+        ("print inbox.clear()", "could change the run"),
+        ("break (x := 1)", "no NamedExpr"),
+        ("jump 3", "takes no argument"),
     ],
 )
 def test_a_bad_command_is_refused_and_the_rest_still_run(step, command, cause):
@@ -192,3 +215,90 @@ def test_a_phase_that_never_begins_leaves_the_run_where_it_was(step):
     _, said = step("own.py:bfs", "path:5", "next", "p depth", "next")
     assert "still round 1" in said[1] and "`print depth`" in said[1]
     assert said[2].startswith("round 2:")
+
+
+def test_captions_and_facts_are_printed_and_can_be_jumped_to(step):
+    _, said = step("wave", "path:3", "next", "node 1", "print role", "jump", "print caption 0")
+    assert "  » one/search: Search\n" in said[0]
+    assert "1 shows  role='reached', edges={0: 'tree'}, label=None, depth=1" in said[0]
+    assert "  shows role='reached', edges={0: 'tree'}, depth=1\n" in said[1]
+    assert said[2].split() == ["node", "0", "'reached'", "node", "1", "'reached'"]
+    assert said[3].startswith("round 20:") and "» two: Done" in said[3]
+    assert said[4].endswith("'Done'")
+
+
+def test_parts_of_variables_can_be_printed_and_watched_without_changing_them(step):
+    looks = ["print flow.seen[7]", "print sum(queue)", "break 2 in queue", "unbreak"]
+    commands = ["watch flow.role 1", "c", "print flow.seen['last'] 1", *looks, "unwatch", "c"]
+    _, said = step("own.py:flowing", "path:3", *commands, "print output 0")
+    assert said[1].endswith("flow.role at node 1:  Role.IDLE → Role.BUSY")
+    assert said[2] == "  node 1  2" and said[3] == "flow.seen[7] is not set"
+    assert said[-1].endswith("(1, [1, 2])")
+
+
+@pytest.mark.parametrize(
+    ("condition", "rounds", "holders"),
+    [
+        ("flow.role == Role.BUSY", [1, 2], "node 0"),
+        ("if flow.seen.last > 1 and id != 1", [3, 4], "node 2"),
+        ("unknown or turn * 2 == 6", [3, 4], "node 0, node 1, node 2"),
+    ],
+)
+def test_continue_stops_where_a_condition_becomes_true(step, condition, rounds, holders):
+    _, said = step("own.py:flowing", "path:3", f"break {condition}", "continue", "continue")
+    assert [int(text.split()[1][:-1]) for text in said[1:]] == rounds
+    assert "\nbreak: " in said[1] and said[1].endswith(f" at {holders}")
+
+
+def test_a_break_can_name_a_silent_round(step):
+    _, said = step("wave", "path:3", "break round == 11", "continue")
+    assert said[1].startswith("round 11: silent")
+
+
+@pytest.mark.slow
+def test_a_node_that_hangs_is_named_and_can_be_looked_at(step):
+    commands = ["continue", "node 1", "back", "print count 1"]
+    ended, said = step("hanging", "path:3", *commands, flags=["--timeout", 1])
+    assert (
+        ended.status == 1 and "timed out after 1 s\nstopped in round 3, with node 1 at" in said[0]
+    )
+    assert "programs.py:" in said[0] and "count = 2" in said[1]
+    assert said[2].startswith("round 1:") and said[3].endswith(" 1")
+
+
+@pytest.mark.slow
+def test_a_hang_at_the_start_or_in_a_pram_program_leaves_a_session(step):
+    ended, said = step(
+        "hanging", "path:3", "print count 1", flags=["--timeout", 0.5, "--param", "when=0"]
+    )
+    assert "stopped in round 1, with node 1" in ended.out and said[0].endswith(" 0")
+    ended, said = step("hanging_host", "2", "continue", "memory a", flags=["--timeout", 1])
+    assert ended.status == 1 and "in hanging_host" in said[0] and said[1].startswith("a: ")
+
+
+def test_partial_crashes_forgeries_restarts_and_ports(step):
+    flags = ["--crash", "0@1[1]", "--restart", "0@3", "--forge", "3>2@2=-7"]
+    _, said = step("least", "complete:4", "next", "node 2", "next", "node 2", flags=flags)
+    assert "cut off by a crash:  0 → 2" in said[0] and "    0 → 2" not in said[1]
+    assert "Byzantine:" in said[2] and "restarted:" in said[2]
+    assert said[3].count("3 → 2") == 1 and "3 → 2  -7" in said[3]
+    _, said = step(
+        "pause", "path:2", "node 0", flags=["--model", "port-numbering", "--param", "rounds=1"]
+    )
+    assert "ports: 0 → 1" in said[0]
+
+
+def test_matrices_and_branches(step):
+    commands = ["break b[2, 1] == 6", "c", "memory b", "print a[1, 0]", "jump", "c"]
+    _, said = step("transposing", "3", *commands)
+    assert "(branch 0, parallel time" in said[1] and "P5  writes b[2, 1] = 6" in said[1]
+    assert said[2].split() == ["b:", *"142536"] and said[3] == "  memory  4"
+    assert "(branch 1, parallel time 1)" in said[4] and "» right: Test" in said[4]
+    assert f"finished after {pram.run(programs.transposing).cost.steps} steps" in said[5]
+
+
+def test_an_experiment_can_be_stepped(step, tmp_path):
+    lab = "import roundlab\nlab = roundlab.Experiment(bfs, family='path', verify=lambda g, r: True)"
+    (tmp_path / "lab.py").write_text(OWN + lab)
+    ended, said = step("lab.py:lab", "3", "continue")
+    assert ended.status == 0 and said[0].endswith("verified")

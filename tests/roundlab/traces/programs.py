@@ -67,6 +67,67 @@ def colliding(m):
         a[pram.maximum(i, 1)] = i
 
 
+def wave(node):
+    """Shows a BFS tree as it grows, and then, after a long silence, who is a leaf."""
+    secret, parent = 4711, None  # noqa: F841
+    node.show(caption="Search", section="one/search")
+    if node.id != 0:
+        parent = min((yield node.wait()))
+    node.show(role="reached", edges={parent: "tree"}, label="r" if parent is None else None)
+    node.broadcast(parent == node.id)
+    node.show(depth=node.round)
+    yield from pause(node, 20 - node.round)
+    node.show(caption="Done", section="two", role="root" if parent is None else None)
+    yield from pause(node, 5)
+    return parent
+
+
+def transposing(m):
+    """Has matrices, a fork, and marks of both kinds."""
+    a = m.array([[1, 2, 3], [4, 5, 6]], name="a")
+    b, odd = m.empty((3, 2), name="b"), m.empty(3, name="odd")
+    m.show(caption="Transpose", marks={"odd": odd, "first": [0]}, items=[odd])
+
+    def transpose():
+        with m.parallel(2, 3) as (i, j):
+            b[j, i] = a[i, j]
+
+    def test():
+        m.show(caption="Test", section="right")
+        with m.parallel(3) as j:
+            odd[j] = a[0, j] % 2
+
+    m.fork(transpose, test)
+    m.show(caption="The end")
+
+
+def least(node):
+    best = node.id
+    for _ in range(3):
+        node.broadcast(best)
+        best = min([best, *(yield).values()])
+    return best
+
+
+def hanging(node, when=2):
+    for count in range(5):
+        while (node.id, count) == (1, when):
+            pass
+        node.broadcast(count)
+        yield
+
+
+def hanging_host(m):
+    a = m.array([1, 2], name="a")
+    with m.parallel(2) as i:
+        a[i] = a[i] + 1
+    while True:
+        pass
+
+
+LIARS = congest.Faults(
+    crashes={0: (1, [1])}, restarts={0: 3}, byzantine={3: "silent"}, forged={2: [(3, 2, -7)]}
+)
 FAULTS = congest.Faults(
     loss=0.1,
     delay=0.1,
@@ -106,6 +167,20 @@ def node_states(records):
                 node["levels"][level][name] = text
         states[record["round"]] = copy.deepcopy(nodes)
     return states
+
+
+def shown_facts(records):
+    """The facts of each node, and under None the run's, after every round or gap."""
+    facts, found = {}, {}
+    for record in records:
+        if record["type"] in ("round", "gap"):
+            for holder in [record, *record["nodes"]]:
+                facts.setdefault(holder.get("id"), {}).update(holder.get("shown", {}))
+            standing = ({k: v for k, v in own.items() if v is not None} for own in facts.values())
+            found[record["round"]] = {
+                id: own for id, own in zip(facts, standing, strict=True) if own
+            }
+    return found
 
 
 def live_state(simulation, label):

@@ -6,13 +6,16 @@ from pathlib import Path
 import pytest
 
 from algorithms import InputError
+from roundlab.drawing import draw
 from roundlab.traces import read_trace
+from roundlab.traces.records import clock_of
 from roundlab.viewer import congest_data, view
-from tests.roundlab.traces.programs import memories, node_states, records_of
+from tests.roundlab.traces.programs import memories, node_states, records_of, shown_facts
 
 SAMPLES = Path(__file__).parent / "samples"
-"""Version 1 as it was first written. These files must never change, and must always open."""
+"""Each version as it was first written. These files must never change, and must always open."""
 CONGEST, PRAM = SAMPLES / "congest-1.jsonl", SAMPLES / "pram-1.jsonl"
+CONGEST_2, PRAM_2 = SAMPLES / "congest-2.jsonl", SAMPLES / "pram-2.jsonl"
 
 
 @pytest.fixture
@@ -38,6 +41,22 @@ def test_the_stored_pram_sample_reads_as_it_always_has():
     assert memories(records)[7] == {"a": [6, 2, 8, 2], "b": [1, 4, 1, 3]}
     assert records[-1]["error"]["processors"] == [0, 1, 2, 3]
     assert view(PRAM).title == "mirror"
+
+
+def test_the_stored_samples_of_version_2_read_as_they_always_have():
+    records = list(read_trace(CONGEST_2, warn=pytest.fail))
+    assert shown_facts(records)[2][1] == {"role": "heard", "edges": [[0, "tree"]]}
+    assert records[-1]["error"]["nodes"][1]["set"][0] == [0, "inbox", "{0: 7}"]
+    records = list(read_trace(PRAM_2, warn=pytest.fail))
+    assert list(memories(records).values())[-1] == {"a": [1, 2], "odd": [1, 1]}
+    assert records[-1]["shown"] == {"caption": "The end"}
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.iterdir()), ids=lambda path: path.stem)
+def test_every_stored_sample_can_be_viewed_and_drawn(sample, tmp_path):
+    view(sample)
+    draw(sample, path=tmp_path / "end.tex")
+    assert f"{clock_of(read_trace(sample).header).title()} " in (tmp_path / "end.tex").read_text()
 
 
 @pytest.mark.parametrize("compress", [bytes, gzip.compress])
@@ -108,7 +127,8 @@ def spots(value, trail=()):
 
 
 @pytest.mark.filterwarnings("ignore:.*(cut off|unknown type)")
-@pytest.mark.parametrize("sample", [CONGEST, PRAM], ids=["congest", "pram"])
+@pytest.mark.slow
+@pytest.mark.parametrize("sample", [CONGEST_2, PRAM_2], ids=["congest", "pram"])
 def test_a_wrong_field_anywhere_is_refused_or_harmless(path, sample, monkeypatch):
     monkeypatch.setattr(congest_data, "_WHOLE_GRAPH", 0)  # It saves the time of a layout.
     original, refused = records_of(sample), 0
@@ -125,7 +145,10 @@ def test_a_wrong_field_anywhere_is_refused_or_harmless(path, sample, monkeypatch
                 holder[key] = value
             write(path, records)
             try:
-                view(path, rounds="1-" if number % 2 else None)
+                if number % 3:
+                    view(path, rounds="1-" if number % 2 else None)
+                else:
+                    draw(path, path=path.with_suffix(".tex"), rounds="2,end")
             except InputError:
                 refused += 1
     assert refused > len(trails)

@@ -243,6 +243,7 @@ def test_memory_stays_flat(path, monkeypatch):
         ({"graph": nx.path_graph(2), "nodes": "7"}, InputError),
         ({"graph": nx.path_graph(2), "model": "EREW"}, ValueError),
         ({"graph": nx.path_graph(2), "rounds": "9-1"}, InputError),
+        ({"graph": nx.path_graph(2), "params": {"unknown": 1}}, TypeError),
         ({}, TypeError),
     ],
 )

@@ -7,11 +7,13 @@ import pytest
 
 import congest
 import pram
-from roundlab.traces import trace
+from roundlab.traces import read_trace, trace
 from roundlab.viewer import congest_data, packing, view
 from tests.command import roundlab
 from tests.roundlab.traces import programs
 from tests.roundlab.traces.programs import live_state
+
+pytestmark = pytest.mark.slow
 
 HOSTILE = "</script><b>x</b><!--"
 ROWS = """selector => [...document.querySelectorAll(selector + " tr")]
@@ -27,7 +29,7 @@ PIXELS = """([id, colour]) => {
     const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
     return data.filter((_, i) => i % 4 === 0 && colour.every((c, k) => data[i + k] === c)).length;
 }"""
-DANGER, HOTTEST = [0xD3, 0x30, 0x2A], [0x7E, 0x14, 0x50]
+DANGER, BLUE, HOTTEST = [0xD3, 0x30, 0x2A], [0x00, 0x72, 0xB2], [0x7E, 0x14, 0x50]
 
 
 @pytest.fixture(autouse=True)
@@ -267,17 +269,6 @@ def test_selected_nodes_of_a_large_graph_are_shown_with_their_neighbours(browse,
     assert "not selected" in page.inner_text("#panel")
 
 
-def test_a_page_opens_with_colours_that_change(browse):
-    def flood(node):
-        best = node.id
-        for _ in range(4):
-            node.broadcast(best)
-            best = max(best, *(yield).values())
-        return best
-
-    assert browse(view(flood, nx.path_graph(5)).html).input_value("#colour") == "flood.best"
-
-
 def test_it_works_inline_as_in_a_notebook(browse):
     inline = view(programs.chatter, programs.network(), height=500)._repr_html_()
     frame = browse(f'<meta charset="utf-8">{inline}', ready="iframe").frame_locator("iframe")
@@ -285,3 +276,97 @@ def test_it_works_inline_as_in_a_notebook(browse):
     frame.locator("#next").click()
     frame.locator("body[data-time='2']").wait_for()
     assert frame.locator("#link").is_hidden()
+
+
+def legend(page):
+    return page.locator("#legend .key").all_text_contents()
+
+
+def test_captions_the_legend_and_jumps(browse):
+    page = browse(view(programs.wave, nx.path_graph(4)).html)
+    assert page.evaluate(TEXTS, ["#section", "#caption"]) == ["one › search", "Search"]
+    assert legend(page) == ["reached2", "tree"] and pixels(page, BLUE) > 300
+    press(page, "ArrowDown", 20)
+    assert page.evaluate(TEXTS, ["#section", "#caption"]) == ["two", "Done"]
+    assert legend(page) == ["root1", "tree"] and pixels(page, BLUE) == 0
+    assert page.inner_text("#captions .present").split() == ["20", "Done"]
+    press(page, "j", 25)
+    press(page, "ArrowUp", 20)
+    page.click("#previous-stop")
+    at(page, 3)  # The tree has stopped growing.
+    page.click("#captions >> text=Search")
+    at(page, 0)
+    page.evaluate("location.hash = '#round=2&node=2&colour=shown.depth'")
+    at(page, 2)
+    assert rows(page, ".facts") == [["role", "reached"], ["edges", "1: tree"], ["depth", "2"]]
+    assert legend(page) == ["03", "tree"] and "--trace-variables" in page.inner_text("#panel")
+
+
+def test_shown_texts_stay_text(browse):
+    def protocol(node):
+        text = HOSTILE if node.id else "__proto__"
+        node.show(role=text, label=text, edges={1 - node.id: text}, **{HOSTILE: text})
+        node.show(caption=HOSTILE * 9, section=f"<img src=x>/{HOSTILE}", colours={text: "url(x)"})
+        yield
+
+    page = browse(view(protocol, nx.path_graph(2)).html, "#round=0")
+    assert page.inner_text("#caption") == page.inner_text("#captions .link") == HOSTILE * 9
+    assert page.inner_text("#section").startswith("<img src=x> › <")
+    assert sorted(legend(page)) == [HOSTILE, f"{HOSTILE}1", "__proto__", "__proto__1"]
+    page.hover("#timeline")
+    assert HOSTILE in page.inner_text("#tooltip")
+    page.fill("#find", "1")
+    page.keyboard.press("Enter")
+    assert [HOSTILE, HOSTILE] in rows(page, ".facts")
+    assert "x" not in page.locator("b").all_text_contents() and page.locator("img").count() == 0
+
+
+def test_a_protocol_that_shows_nothing_ends_with_its_outputs(browse):
+    page = browse(view(programs.least, nx.path_graph(5)).html)
+    assert page.is_hidden("#story") and page.input_value("#colour") == "least.best"
+    assert page.locator("#colour optgroup").first.get_attribute("label") == "least"
+    press(page, "End", 3)
+    assert (page.input_value("#colour"), legend(page)) == ("output", ["04", "11"])
+
+
+def test_liars_partial_crashes_and_a_kind_of_fault_yet_to_come(browse, tmp_path):
+    path = tmp_path / "run.jsonl"
+    trace(programs.least, nx.complete_graph(4), path=path, faults=programs.LIARS)
+    assert "forged" in read_trace(path).header["fault_kinds"]
+    path.write_text(path.read_text().replace('"forged"', '"garbled"'))
+    page = browse(view(path).html, "#round=1&node=2")
+    assert [row[0] for row in rows(page, "#inbox")] == ["from 1"] and "Byzantine" in legend(page)
+    press(page, "ArrowRight", 2)
+    assert ["from 3", "-7garbled", "4 bits"] in rows(page, "#inbox")
+    press(page, "Escape", 2)
+    assert "0restarted" in page.text_content("#panel")
+
+
+def test_ports_are_shown(browse):
+    def greet(node):
+        node.send(0, 1)
+        yield
+
+    ports = {0: [1], 1: [2, 0], 2: [1]}
+    page = browse(
+        view(greet, nx.path_graph(3), model="port-numbering", ports=ports).html, "#node=1"
+    )
+    assert page.inner_text("#ports") == "0 → 2, 1 → 0"
+    assert [row[0] for row in rows(page, "#inbox")] == ["from 0, port 1", "from 2, port 0"]
+
+
+def test_matrices_branches_and_a_prams_captions(browse):
+    simulation = pram.Simulation(programs.transposing)
+    simulation.run_until(lambda now: now.record and now.record.kind == "write")
+    page = browse(view(programs.transposing).html, f"#step={simulation.steps}")
+    assert [row[1] for row in rows(page, "#accesses")][:2] == ["b[0, 0]", "b[1, 0]"]
+    assert page.evaluate(TEXTS, ["#branch", "#caption"]) == ["branch 0", "Transpose"]
+    press(page, "j", simulation.steps + 1)
+    assert page.evaluate(TEXTS, ["#branch", "#caption"]) == ["branch 1", "Test"]
+    steps = simulation.run().cost.steps
+    press(page, "End", simulation.steps)
+    assert page.inner_text("#caption") == "The end" and ["odd", "0, 2"] in rows(page, ".facts")
+    page.click("#stage", position={"x": 240, "y": 116})  # The second row of a, its second cell.
+    assert page.inner_text("#cells .changed").split() == ["a[1,", "1]", "5"]
+    page.click("role=tab[name='Result']")
+    assert f"Finished after {steps} steps" in page.inner_text("#panel")

@@ -51,11 +51,12 @@ def test_a_trace_that_is_too_large_gets_advice_that_works(run, monkeypatch):
         (["--max-size", "nan"], "positive size"),
         (["-o", "run.jsonl.gz"], "replace the trace itself"),
         (["-o", "missing/run.html"], "no folder"),
+        (["-o", "x.svg"], "roundlab draw run.jsonl.gz -o x.svg"),
     ],
 )
 def test_bad_flags_write_nothing(run, flags, cause):
     before = run.read_bytes()
-    ended = roundlab("view", run, *flags)
+    ended = roundlab("view", run.name, *flags)
     assert ended.status == 2 and cause in ended.err
     assert [path.read_bytes() for path in run.parent.iterdir()] == [before]
 
