@@ -17,8 +17,6 @@ from roundlab.jobs import run_job
 from roundlab.runner import Request, prepare
 from roundlab.traces import record_job
 
-REPEATS = 5
-
 
 def seconds_in_process(run):
     start = time.process_time()
@@ -36,9 +34,9 @@ def seconds_of_command(*arguments):
     return spent() - start
 
 
-def least(*timers):
+def least(*timers, repeats):
     """The least time of each timer."""
-    return map(min, zip(*([timer() for timer in timers] for _ in range(REPEATS)), strict=True))
+    return map(min, zip(*([timer() for timer in timers] for _ in range(repeats)), strict=True))
 
 
 def main():
@@ -48,19 +46,20 @@ def main():
         path = Path(folder, "run.jsonl")
         record = partial(record_job, job, path, title=algorithm)
         command = partial(seconds_of_command, "run", algorithm, input)
-        plain, traced, plain_command, traced_command = least(
-            partial(seconds_in_process, partial(run_job, job)),
-            partial(seconds_in_process, record),
-            command,
-            partial(command, "--trace", path),
-        )
-        print(f"plain run       {plain:6.2f} s; the whole command {plain_command:.2f} s")
-        print(
-            f"default trace   {traced / plain:6.2f} times as long; the whole command "
-            f"{traced_command / plain_command:.2f} times; {path.stat().st_size / 1e6:.2f} MB"
-        )
-        ratio = seconds_in_process(partial(record, variables=True)) / plain
-        print(f"all variables   {ratio:6.2f} times as long; {path.stat().st_size / 1e6:.2f} MB")
+        kinds = {"default": (), "all variables": ("--trace-variables",)}
+        for name, flags in kinds.items():
+            plain, traced, plain_command, traced_command = least(
+                partial(seconds_in_process, partial(run_job, job)),
+                partial(seconds_in_process, partial(record, variables=bool(flags))),
+                command,
+                partial(command, "--trace", path, *flags),
+                repeats=2 if flags else 7,
+            )
+            print(
+                f"{name:<14} {path.stat().st_size / 1e6:5.1f} MB; "
+                f"the command {traced_command / plain_command:.2f} times {plain_command:.2f} s; "
+                f"the simulation {traced / plain:.2f} times {plain:.2f} s"
+            )
 
 
 if __name__ == "__main__":

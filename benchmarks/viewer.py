@@ -70,7 +70,7 @@ def main():
         print(f"running     {plain:6.2f} s")
         seconds, _ = timed("run", "separator", source, "--trace", trace)
         size = trace.stat().st_size / 1e6
-        print(f"tracing     {seconds:6.2f} s, {seconds / plain:.0f} times as long, {size:.1f} MB")
+        print(f"tracing     {seconds:6.2f} s, {seconds / plain:.1f} times as long, {size:.1f} MB")
         seconds, _ = timed("view", trace, "-o", page)
         print(f"packing     {seconds:6.2f} s, {page.stat().st_size / 1e6:.1f} MB")
         browse(page, cost["rounds"] // 2)

@@ -141,7 +141,7 @@ class NetworkOverview(Overview):
             for _, text in record.get("outputs", ()):
                 self._outputs.add(text)
             for change in record.get("error", {}).get("nodes", ()):
-                self._note_variables(change)
+                self._note_variables(record["round"], change)
         elif record["type"] != "place":
             for change in record["nodes"]:
                 self._note_node(record["round"], change)
@@ -164,9 +164,9 @@ class NetworkOverview(Overview):
                     self._edge_texts.update((text, None) for _, text in fact)
             elif fact is not None and name != "label":
                 self._facts[f"shown.{name}"].add(fact)
-        self._note_variables(change)
+        self._note_variables(round, change)
 
-    def _note_variables(self, change: Record) -> None:
+    def _note_variables(self, round: int, change: Record) -> None:
         id = change["id"]
         if "stack" in change:
             self._functions[id] = [self.places[place]["function"] for place in change["stack"]]
@@ -175,7 +175,7 @@ class NetworkOverview(Overview):
             self._variables[key].add(text)
             if level == 0:
                 if key not in self._top_level:
-                    self._top_level[key] = _TopLevelVariable(name)
+                    self._top_level[key] = _TopLevelVariable(name, round)
                 self._top_level[key].set(id, text)
 
     def colourings(self) -> dict[str, Colouring]:
@@ -216,28 +216,36 @@ class NetworkOverview(Overview):
             return ROLE if ROLE in self._facts else next(iter(self._facts))
         if self._first_output is not None and self._first_output <= self.last / 2:
             return "output"
-        usable = {
-            key: variable
-            for key, variable in self._top_level.items()
-            if not self.shows_things and variable.differs and not variable.name.startswith("_")
-            if self._variables[key].scale or self._variables[key].are_categories
-        }
-        if usable:
+        usable = {key: each for key, each in self._top_level.items() if self._is_telling(key, each)}
+        if usable and not self.shows_things:  # Otherwise variables are not recorded for long.
             return max(usable, key=lambda key: usable[key].changes)
         return "phase" if len(self._phases) > 1 else "output"
+
+    def _is_telling(self, key: str, variable: _TopLevelVariable) -> bool:
+        values = self._variables[key]
+        return (
+            variable.differs
+            and variable.since <= self.last / 2
+            and not variable.name.startswith("_")
+            and (values.scale is not None or values.are_categories)
+        )
 
     def final_key(self) -> str | None:
         """What to colour by at the end, if no node has a role then."""
         if self.end["status"] != "finished":
             return None
-        return "answer" if self.answer_texts() else "output" if self._outputs.first else None
+        if self.answer_texts():
+            return "answer"
+        # Where edges are shown, they are the result, and outputs such as lists of them are noise.
+        is_clear = not self._edge_texts or self._outputs.scale is not None
+        return "output" if self._outputs.first and is_clear else None
 
 
 class _TopLevelVariable:
     """Notes whether a variable is worth colouring by. A loop counter, for one, is not."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, since: int) -> None:
+        self.name, self.since = name, since
         self.differs = False
         """Whether two nodes ever hold different values after the same round."""
         self.changes = False

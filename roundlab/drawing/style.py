@@ -70,8 +70,9 @@ class Style(NamedTuple):
 def styles_for(
     texts: Iterable[str], order: Sequence[str], wishes: Mapping[str, str] | None = None
 ) -> dict[str, Style]:
-    """A style for each text. Unless it has a wish, it gets the first colour that is left."""
-    texts = list(texts)
+    """A style for each text. Those with a wish come first, and the others get what is left."""
+    given = dict.fromkeys(texts)
+    texts = list({text: None for text in wishes or () if text in given} | given)
     wished = {text: COLOURS[name] for text, name in (wishes or {}).items() if name in COLOURS}
     taken = {wished[text] for text in texts if text in wished}
     free = (colour for n in count() if (colour := nth_colour(n, order)) not in taken)

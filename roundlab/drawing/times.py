@@ -82,9 +82,11 @@ def for_space_time(
         rounds = range(first, stop)[:_USUAL_COLUMNS]
         if rounds and rounds[-1] < overview.last:
             warn(f"drawing rounds {rounds[0]:,} to {rounds[-1]:,} of {overview.last:,}")
-    if not 0 < len(rounds) <= _MOST_COLUMNS:
+    if not rounds:
+        raise InputError("a space-time diagram needs a round after round 0, the start")
+    if len(rounds) > _MOST_COLUMNS:
         raise InputError(
-            f"a space-time diagram takes 1 to {_MOST_COLUMNS} rounds, not {len(rounds):,}"
+            f"a space-time diagram takes up to {_MOST_COLUMNS} rounds, not {len(rounds):,}"
         )
     for start, end in overview.gaps:
         if start <= rounds[-1] and rounds[0] <= end:

@@ -42,9 +42,9 @@ def caption_lines(shown: Mapping[str, Any]) -> Iterator[str]:
 
 
 def facts_text(shown: Mapping[str, Any]) -> str:
-    """Facts as they were passed to `show`, without those that `caption_lines` is for."""
+    """The facts that stand, without those that `caption_lines` is for."""
     facts = ((name, value) for name, value in shown.items() if name not in RUN_FACTS)
-    return ", ".join(f"{name}={text_of(value, 80)}" for name, value in facts)
+    return ", ".join(f"{name}={text_of(value, 80)}" for name, value in facts if value is not None)
 
 
 def counted(number: int, noun: str) -> str:

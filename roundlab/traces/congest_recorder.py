@@ -4,24 +4,20 @@ from __future__ import annotations
 
 import math
 import os
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import congest
 from congest.engine import rare_collections
 from congest.faults import EVENTS
-from roundlab.traces.facts import RUN_FACTS, changed_facts, node_fact, run_fact
+from roundlab.traces.changes import Changes
 from roundlab.traces.faults import LastingFaults
 from roundlab.traces.network import describe_edges, describe_nodes
-from roundlab.traces.nodes import NodeView, round_phase
+from roundlab.traces.nodes import round_phase
 from roundlab.traces.records import Record
 from roundlab.traces.selection import Selection
 from roundlab.traces.values import PayloadTexts, text_of
-from roundlab.traces.variables import Variables
 from roundlab.traces.writer import TraceWriter
 from roundlab_core.timeouts import INTERRUPTS
 
@@ -34,11 +30,7 @@ _MOST_INSPECTED = 500  # Nodes whose variables are saved at a failure, if none w
 
 
 class CongestRecorder:
-    """Steps through a simulation and writes what changes.
-
-    Reading variables takes nearly all of the time and the space. So unless `variables` is set,
-    it stops as soon as the protocol shows anything: the protocol has then said what matters.
-    """
+    """Steps through a simulation, and writes the selected rounds and a gap for the others."""
 
     def __init__(
         self,
@@ -58,47 +50,20 @@ class CongestRecorder:
             protocol, graph, start=False, **{**options, "on_round": self._on_round}
         )
         self._ids = simulation.ids
-        self._labels = {id: label for label, id in self._ids.items()}
-        nodes = describe_nodes(graph, self._ids)
-        if (ports := simulation.ports) is not None:
-            for node in nodes:
-                node["ports"] = list(ports[node["id"]])
         self._selection = selection
-        self._chosen = selection.node_ids(nodes)
-
-        # What has been written.
-        self._views = {id: NodeView() for id in sorted(self._chosen or self._labels)}
-        self._run_facts: Record = {}
-        self._round = self._messages = self._bits = 0
-
-        # What may have changed since.
-        self._stale = set(self._views)
-        self._new_node_facts: defaultdict[int, dict[str, Any]] = defaultdict(dict)
-        self._new_run_facts: dict[str, Any] = {}
-        self._gap_from: int | None = None
-
-        self._always_variables, self._has_shown = variables, False
-        self._variables: dict[int, Variables] | None = defaultdict(Variables)
+        header = _header(simulation, graph, options)
+        header["selection"] = selection.as_json()
+        self.writer = TraceWriter(path, {"machine": "congest", "title": title, **header})
+        self._chosen = selection.node_ids(header["nodes"])
+        followed = self._chosen or self._ids.values()
+        self._changes = Changes(simulation, followed, self.writer.place, variables=variables)
+        self._lasting_faults = LastingFaults(header)
         self._payloads = PayloadTexts()
-        self._phases = dict.fromkeys(self._views, "")
+        self._round = self._messages = self._bits = 0
+        self._gap_from: int | None = None
+        self._phases = dict.fromkeys(followed, "")
         self._in_selected_phase: set[int] = set()
         self._byzantine: set[int] = set()
-        header = {
-            "machine": "congest",
-            "title": title,
-            "model": options.get("model", "congest"),
-            "seed": int(options.get("seed", 0)),
-            "bandwidth": simulation.cost.as_dict()["bandwidth"],
-            "selection": selection.as_json(),
-            "nodes": nodes,
-            "edges": describe_edges(graph, self._ids),
-            "fault_kinds": {
-                name: {"effect": event.effect, "wording": event.wording}
-                for name, event in EVENTS.items()
-            },
-        }
-        self._lasting_faults = LastingFaults(header)
-        self.writer = TraceWriter(path, header)
 
     def run(self) -> congest.Result:
         """Run to the end, or until an error, which passes on."""
@@ -120,7 +85,7 @@ class CongestRecorder:
         """The file is opened only now, so that wrong params leave an earlier trace alone."""
         self.writer.open()
         self._take_in(self._simulation.record)
-        self._note_phases(self._views)
+        self._note_phases(self._changes.views)
         if self._selection.next_round(0) == 0 and self._phase_is_selected():
             self._write_round(self._simulation.record, "")
         else:
@@ -138,16 +103,7 @@ class CongestRecorder:
         for fault in record.faults:
             if EVENTS[fault.kind].effect == "node-marked":
                 self._byzantine.update(fault.nodes)
-            elif EVENTS[fault.kind].effect == "node-up":  # It starts afresh, with no facts.
-                for id in self._views.keys() & fault.nodes:
-                    self._new_node_facts[id] = dict.fromkeys(self._views[id].shown)
-        for id, facts in record.shown:
-            self._has_shown = True
-            for name, value in facts.items():
-                if name in RUN_FACTS:
-                    self._new_run_facts[name] = value
-                elif id in self._views:
-                    self._new_node_facts[id][name] = value
+        self._changes.note_facts(record)
 
     def _advance(self) -> None:
         simulation, upcoming = self._simulation, self._round + 1
@@ -170,7 +126,9 @@ class CongestRecorder:
         self._note_round(record, selected)
 
     def _note_round(self, record: congest.RoundRecord, selected: bool) -> None:
-        selection, upcoming = self._selection, self._round + 1
+        selection, first = self._selection, self._round + 1
+        if selected and selection.rounds:
+            first = self._pass_silence(first, record.number)
         touched = set(record.awake)
         if self._byzantine:  # Their messages are counted apart, and they are stopped unannounced.
             cost = self._simulation.cost
@@ -183,29 +141,40 @@ class CongestRecorder:
             touched.update(fault.nodes)
         if self._chosen is not None:
             touched &= self._chosen
-        self._stale |= touched
-        if not selected:
-            self._open_gap(upcoming)
-            self._note_phases(touched)
-        elif selection.next_round(record.number) == record.number:
+        self._changes.stale |= touched
+        if selected and selection.next_round(record.number) == record.number:
             self._write_round(record, round_phase(record, self._phases))
-        else:  # The silent rounds before it were selected, and led out of the selection.
-            self.kept = True
-            self._open_gap(int(selection.last_in_a_row(upcoming)) + 1)
+        else:
+            self._open_gap(first)
             self._note_phases(touched)
         self._round = record.number
+
+    def _pass_silence(self, first: int, busy: int) -> int:
+        """Write the gaps among the silent rounds from `first`, which is selected, up to `busy`.
+
+        Returns where the gap begins that `busy` lies in, if it lies in one.
+        """
+        selection, self.kept = self._selection, True
+        while (last := selection.last_in_a_row(first)) < busy:
+            resumed = selection.next_round(int(last) + 1)
+            if resumed > busy:
+                return int(last) + 1
+            first = int(resumed)
+            gap = {"type": "gap", "first": int(last) + 1, "round": first - 1}
+            self.writer.write(gap | {"totals": [self._messages, self._bits], "nodes": []})
+        return first
 
     def _skip_to(self, start: float) -> None:
         """Run without looking at the nodes until the next round is `start`."""
         simulation = self._simulation
         self._open_gap(self._round + 1)
-        self._stale.update(self._views)
+        self._changes.stale.update(self._changes.views)
         if start == math.inf:
             simulation.run()
         else:
             simulation.seek(int(start) - 1)
         self._catch_up()
-        self._note_phases(self._views)
+        self._note_phases(self._changes.views)
 
     def _catch_up(self) -> None:
         cost = self._simulation.cost
@@ -263,85 +232,21 @@ class CongestRecorder:
     def _write(self, record: Record) -> None:
         """Write a round or a gap, with all that has changed since the last."""
         record["totals"] = [self._messages, self._bits]
-        record["nodes"] = self._node_changes()
-        if self._new_run_facts:
-            facts = {name: run_fact(name, value) for name, value in self._new_run_facts.items()}
-            self._new_run_facts.clear()
-            if changed := changed_facts(self._run_facts, facts):
-                self._run_facts |= changed
-                record["shown"] = changed
+        record["nodes"] = changes = self._changes.of_nodes()
+        for change in changes:
+            if "phase" in change:
+                self._set_phase(change["id"], change["phase"])
+        if facts := self._changes.of_the_run():
+            record["shown"] = facts
         self.writer.write(record)
-
-    def _node_changes(self) -> list[Record]:
-        changes: dict[int, Record] = {}
-        if self._variables is not None and self._has_shown and not self._always_variables:
-            self._variables = None
-            changes = {id: view.forget_calls() for id, view in self._views.items() if view.stack}
-        ids = sorted(self._stale)
-        self._stale.clear()
-        if self._variables is None:
-            self._look_at_statuses(ids, changes)
-        else:
-            for id in ids:
-                if change := self._look_inside(id, self._variables[id]):
-                    changes[id] = change
-        if self._new_node_facts:
-            self._look_at_facts(changes)
-        return [{"id": id, **changes[id]} for id in sorted(changes)] if changes else []
-
-    def _look_at_statuses(self, ids: list[int], changes: dict[int, Record]) -> None:
-        views = self._views
-        for id, (status, phase, output) in zip(ids, self._simulation.statuses(ids), strict=True):
-            view, text = views[id], "None" if output is None else text_of(output)
-            if status != view.status or phase != view.phase or text != view.output:
-                new = {"status": status, "phase": phase, "output": text}
-                changes.setdefault(id, {}).update(view.update(new))
-                self._set_phase(id, phase)
-
-    def _look_inside(self, id: int, variables: Variables) -> Record:
-        old, (new, keep) = self._views[id], self._view_of(id, variables)
-        new.shown = old.shown
-        self._views[id] = new
-        self._set_phase(id, new.phase)
-        return old.change_to(new, keep)
-
-    def _view_of(self, id: int, variables: Variables) -> tuple[NodeView, int]:
-        """A node with its calls, and how many of them it was inside at the last look too."""
-        state, place = self._state(id), self.writer.place
-        levels, keep = variables.look(state.frames)
-        view = NodeView(
-            status=state.status,
-            phase=state.phase,
-            until=state.until,
-            output=text_of(state.output),
-            place=None if state.location is None else place(state.location),
-            stack=[place(frame.location) for frame in state.frames],
-            levels=levels,
-        )
-        return view, keep
-
-    def _look_at_facts(self, changes: dict[int, Record]) -> None:
-        ports = self._simulation.ports
-        for id, given in self._new_node_facts.items():
-            neighbour = self._as_id if ports is None else partial(_behind_port, ports[id])
-            facts = {name: node_fact(name, value, neighbour) for name, value in given.items()}
-            if changed := changed_facts(self._views[id].shown, facts):
-                self._views[id].shown |= changed
-                changes.setdefault(id, {})["shown"] = changed
-        self._new_node_facts.clear()
-
-    def _state(self, id: int) -> congest.NodeState:
-        return self._simulation.state(self._labels[id], copy=False)
-
-    def _as_id(self, value: object) -> int | None:
-        return int(value) if isinstance(value, Integral) and int(value) in self._labels else None
 
     # The end
 
     def finish(self, result: congest.Result, end: Record) -> None:
         """Close the trace of a run that has ended well. `end` has more fields for its end."""
         self._close_gap()
-        outputs = [[id, text_of(result.outputs[self._labels[id]])] for id in self._views]
+        by_id = {self._ids[label]: output for label, output in result.outputs.items()}
+        outputs = [[id, text_of(by_id[id])] for id in self._changes.views]
         counts = {"cost": result.cost.as_dict(), "phases": [p.as_dict() for p in result.phases]}
         status = {"status": "finished", "round": result.cost.rounds}
         self.writer.close({**status, **counts, "outputs": outputs, **end})
@@ -357,7 +262,7 @@ class CongestRecorder:
         elif failure is not None and failure.error is error:
             self._catch_up()
             self._close_gap()
-            details = self._describe(failure, inspect=self._variables is None)
+            details = self._describe(failure, inspect=not self._changes.has_variables)
             end = {"round": self._round, "cost": simulation.cost.as_dict(), "error": details}
         else:
             end = {"error": self.writer.describe(error, None)}
@@ -371,18 +276,20 @@ class CongestRecorder:
             details["node"] = failure.node
         edge = getattr(failure.error, "edge", None)
         if isinstance(failure.error, congest.ProtocolError) and edge:
-            ends = [self._as_id(end) for end in edge]
+            ends = [self._changes.as_id(end) for end in edge]
             if None not in ends:
                 details["edge"] = ends
         details["pending"] = [
             [id, receiver, congest.bit_size(payload), text_of(payload)]
-            for id in self._views
-            for receiver, payload in self._state(id).outbox.items()
+            for id in self._changes.views
+            for receiver, payload in self._changes.state(id).outbox.items()
         ]
         if inspect:
-            ids = {*islice(self._views, _MOST_INSPECTED), failure.node} & self._views.keys()
-            views = {id: self._view_of(id, Variables())[0] for id in sorted(ids)}
-            details["nodes"] = [{"id": id, **view.restated()} for id, view in views.items()]
+            ids = {
+                *islice(self._changes.views, _MOST_INSPECTED),
+                failure.node,
+            } & self._changes.views.keys()
+            details["nodes"] = list(map(self._changes.in_full, sorted(ids)))
         return details
 
     def describe(self, drawing: GraphDrawing) -> Record:
@@ -396,7 +303,22 @@ class CongestRecorder:
         }
 
 
-def _behind_port(neighbours: Sequence[int], port: object) -> int | None:
-    if isinstance(port, Integral) and 0 <= int(port) < len(neighbours):
-        return neighbours[int(port)]
-    return None
+def _header(
+    simulation: congest.Simulation, graph: nx.Graph[Any], options: Mapping[str, Any]
+) -> Record:
+    """The fields of the header that describe the network and the model."""
+    nodes = describe_nodes(graph, simulation.ids)
+    if (ports := simulation.ports) is not None:
+        for node in nodes:
+            node["ports"] = list(ports[node["id"]])
+    return {
+        "model": options.get("model", "congest"),
+        "seed": int(options.get("seed", 0)),
+        "bandwidth": simulation.cost.as_dict()["bandwidth"],
+        "nodes": nodes,
+        "edges": describe_edges(graph, simulation.ids),
+        "fault_kinds": {
+            name: {"effect": event.effect, "wording": event.wording}
+            for name, event in EVENTS.items()
+        },
+    }

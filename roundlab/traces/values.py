@@ -21,8 +21,10 @@ ROOM = 300
 
 _DEEPEST = 6
 _LARGEST_WATCHED = 400  # Past this, writing a container's first items again is the quicker way.
-_MOST_PAYLOADS = 5000
+_MOST_PAYLOADS = 1000
 _NUMBERS = frozenset({int, bool, float, type(None)})
+# Python's own text will do unless it is long, or has an enum or address (<), a set or NumPy in it.
+_PLAIN_REPR = re.compile(r"(?!.*np\.)[^<{\n]{1,200}")
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
@@ -32,22 +34,19 @@ def text_of(value: object, room: int = ROOM) -> str:
 
 
 class PayloadTexts:
-    """The texts of recent payloads. A protocol sends the same few again and again.
+    """The texts of payloads, quickly. Messages are most of a trace that has no variables.
 
-    A payload cannot change, so the same object has the same text. So has an equal one, if Python
-    also writes it alike: `(1,)` equals `(True,)`.
+    A payload cannot change, and protocols pass the same object on, so recent texts are kept.
     """
 
     def __init__(self) -> None:
-        self._by_identity: dict[int, tuple[object, str]] = {}  # Each keeps its id in use.
-        self._by_value: dict[tuple[object, str], str] = {}
+        self._known: dict[int, tuple[object, str]] = {}  # Each keeps its payload's id in use.
 
     def rows(self, messages: Iterable[Any]) -> list[tuple[int, int, int, str]]:
         """Messages as a trace stores them."""
-        if len(self._by_identity) > _MOST_PAYLOADS:
-            self._by_identity.clear()
-            self._by_value.clear()
-        known = self._by_identity.get
+        if len(self._known) > _MOST_PAYLOADS:
+            self._known.clear()
+        known = self._known.get
         return [
             (sender, receiver, bits, (known(id(payload)) or self._add(payload))[1])
             for sender, receiver, payload, bits in messages
@@ -55,13 +54,12 @@ class PayloadTexts:
 
     def _add(self, payload: object) -> tuple[object, str]:
         try:
-            key = payload, repr(payload)
-            text = self._by_value.get(key)
-            if text is None:
-                text = self._by_value[key] = text_of(payload)
-        except Exception:  # It has no hash, or its own `repr` fails.
-            return payload, text_of(payload)
-        self._by_identity[id(payload)] = entry = payload, text
+            text = repr(payload)
+        except Exception:  # A user's own `repr` may fail, and so does that of a huge integer.
+            text = ""
+        if not _PLAIN_REPR.fullmatch(text):
+            text = text_of(payload)
+        self._known[id(payload)] = entry = payload, text
         return entry
 
 

@@ -111,7 +111,7 @@ export class Colouring {
       nodeKey(
         style,
         element("span", { title: text }, clipped(text, 36)),
-        element("span.muted", grouped(count)),
+        element("span.muted.count", grouped(count)),
       );
     const legend = [
       scaled && rampKey(palette.scale, grouped(scale[0]), grouped(scale[1])),

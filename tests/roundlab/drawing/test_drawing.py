@@ -77,6 +77,7 @@ def test_unusual_answers_can_be_drawn(tmp_path, drawing):
     assert "title" in texts_of(drawing, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_large_graph_makes_a_small_file(tmp_path):
     draw(GraphDrawing(nx.path_graph(25_000), {"middle": [12_500]}), tmp_path / "p.svg", title="t")
     assert (tmp_path / "p.svg").stat().st_size < 300_000

@@ -201,6 +201,7 @@ def test_what_cannot_be_stepped_is_refused(arguments):
     )
 
 
+@pytest.mark.slow
 def test_on_a_terminal_an_empty_line_repeats_the_last_move():
     keyboard, terminal = pytest.importorskip("pty").openpty()
     os.write(keyboard, b"next 2\nnonsense\n\nquit\n")
@@ -220,7 +221,7 @@ def test_a_phase_that_never_begins_leaves_the_run_where_it_was(step):
 def test_captions_and_facts_are_printed_and_can_be_jumped_to(step):
     _, said = step("wave", "path:3", "next", "node 1", "print role", "jump", "print caption 0")
     assert "  » one/search: Search\n" in said[0]
-    assert "1 shows  role='reached', edges={0: 'tree'}, label=None, depth=1" in said[0]
+    assert "1 shows  role='reached', edges={0: 'tree'}, depth=1" in said[0]
     assert "  shows role='reached', edges={0: 'tree'}, depth=1\n" in said[1]
     assert said[2].split() == ["node", "0", "'reached'", "node", "1", "'reached'"]
     assert said[3].startswith("round 20:") and "» two: Done" in said[3]

@@ -14,7 +14,7 @@ import congest
 import pram
 from algorithms import InputError
 from roundlab.jobs import Answer, CongestJob, DirectJob, GraphDrawing
-from roundlab.traces import read_trace, record_job, trace, writer
+from roundlab.traces import read_trace, record_job, trace, values, writer
 from tests.roundlab.traces import programs
 from tests.roundlab.traces.programs import live_state, memories, node_states, records_of
 
@@ -202,6 +202,7 @@ roundlab.traces.trace(endless, networkx.path_graph(9), path=sys.argv[1], max_rou
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_a_process_that_is_stopped_leaves_a_readable_trace(tmp_path, name):
     path = tmp_path / "run.jsonl.gz"
@@ -219,6 +220,7 @@ def test_a_process_that_is_stopped_leaves_a_readable_trace(tmp_path, name):
     assert bool(warnings) == (name == "SIGKILL")
 
 
+@pytest.mark.slow
 def test_memory_stays_flat(path, monkeypatch):
     def count(node, rounds):
         for number in range(rounds):
@@ -233,6 +235,7 @@ def test_memory_stays_flat(path, monkeypatch):
         return size
 
     monkeypatch.setattr(writer, "_BLOCK_BYTES", 4000)
+    monkeypatch.setattr(values, "_MOST_PAYLOADS", 20)
     peak(1)
     assert peak(3000) < path.stat().st_size / 3
 

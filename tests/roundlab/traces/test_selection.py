@@ -2,7 +2,7 @@ import math
 import warnings
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from algorithms import InputError
@@ -73,6 +73,7 @@ def left_out(records, clock):
     return {n for r in records if r["type"] == "gap" for n in range(r["first"], r[clock] + 1)}
 
 
+@pytest.mark.slow
 @quick
 @given(
     spans,
@@ -80,6 +81,8 @@ def left_out(records, clock):
     st.sampled_from([None, [0], [2, 5]]),
     st.sampled_from([None, programs.FAULTS]),
 )
+@example([(18, 0), (20, 0)], None, None, None)  # Both lie in one silence.
+@example([(18, 0), (20, 0), (23, 1)], None, None, None)
 def test_selected_rounds_are_as_in_the_whole_trace(tmp_path_factory, spans, phases, nodes, faults):
     rounds = [range(first, first + extra + 1) for first, extra in spans] or None
     whole, parts = whole_and_parts(
@@ -118,6 +121,7 @@ def test_selected_rounds_are_as_in_the_whole_trace(tmp_path_factory, spans, phas
             assert {"edge-up", "edge-down"} <= {*kinds}
 
 
+@pytest.mark.slow
 @quick
 @given(spans, st.sampled_from([None, "by 2", "spread"]), st.sampled_from([None, "0", "2-3,7-"]))
 def test_selected_steps_see_the_true_memory(tmp_path_factory, spans, phases, nodes):

@@ -3,6 +3,7 @@
 import enum
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import congest
@@ -10,7 +11,7 @@ import pram
 import roundlab
 from roundlab.traces import Selection, read_trace, trace
 from roundlab.traces.filters import selected
-from roundlab.traces.values import PayloadTexts
+from roundlab.traces.values import PayloadTexts, text_of
 from tests.command import roundlab as command
 from tests.roundlab.traces import programs
 from tests.roundlab.traces.programs import live_state, node_states, records_of, shown_facts
@@ -93,10 +94,10 @@ def test_odd_facts_do_no_harm(path, facts, stored):
     roundlab.view(path)
 
 
-def test_payloads_that_are_equal_but_not_alike_keep_their_texts():
-    payloads = [(1,), (True,), (1.0,), (1,)]
+def test_a_payload_has_the_same_text_as_any_value():
+    payloads = [(1,), (True,), (Side.LEFT,), frozenset("abc"), np.int64(3), "x" * 999, 9**9999]
     rows = PayloadTexts().rows((0, 1, payload, 1) for payload in payloads)
-    assert [row[3] for row in rows] == list(map(repr, payloads))
+    assert [row[3] for row in rows] == list(map(text_of, payloads))
 
 
 def test_shown_edges_are_translated_from_ports(path):

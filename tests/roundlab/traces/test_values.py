@@ -51,6 +51,7 @@ class Broken:
         raise RuntimeError
 
 
+@pytest.mark.slow
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(values)
 def test_small_values_are_written_as_python_writes_them(value):

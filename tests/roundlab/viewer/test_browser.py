@@ -286,6 +286,7 @@ def test_captions_the_legend_and_jumps(browse):
     page = browse(view(programs.wave, nx.path_graph(4)).html)
     assert page.evaluate(TEXTS, ["#section", "#caption"]) == ["one › search", "Search"]
     assert legend(page) == ["reached2", "tree"] and pixels(page, BLUE) > 300
+    press(page, "ArrowDown", 3)  # The tree has stopped growing.
     press(page, "ArrowDown", 20)
     assert page.evaluate(TEXTS, ["#section", "#caption"]) == ["two", "Done"]
     assert legend(page) == ["root1", "tree"] and pixels(page, BLUE) == 0
@@ -293,7 +294,7 @@ def test_captions_the_legend_and_jumps(browse):
     press(page, "j", 25)
     press(page, "ArrowUp", 20)
     page.click("#previous-stop")
-    at(page, 3)  # The tree has stopped growing.
+    at(page, 3)
     page.click("#captions >> text=Search")
     at(page, 0)
     page.evaluate("location.hash = '#round=2&node=2&colour=shown.depth'")
