@@ -26,7 +26,9 @@ def command(
     ],
     rounds: Annotated[
         list[str] | None,
-        typer.Option("--rounds", "--steps", metavar="RANGES", help="Such as 200, or 0,5-7,end."),
+        typer.Option(
+            "--rounds", "--steps", metavar="RANGES", help="As in 200, or 0,5-7,end, or captions."
+        ),
     ] = None,
     columns: Annotated[
         int | None, typer.Option(metavar="N", help="How many rounds stand side by side.")

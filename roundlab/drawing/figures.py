@@ -51,8 +51,9 @@ def draw(
     path
         The file to write: `.svg`, `.pdf`, `.png`, `.tex` (TikZ), or `.gif` for an animation.
     rounds
-        A number, a range, a list, or text such as `"0,5-7,end"`. By default a figure shows the
-        end, and an animation or a space-time diagram starts at the beginning.
+        A number, a range, a list, or text such as `"0,5-7,end"`. `"captions"` means each round
+        with a new caption. By default a figure shows the end, and an animation or a space-time
+        diagram starts at the beginning.
     colour
         What to colour the nodes by: the name of a fact or a variable, or `"phase"`, `"status"`,
         `"output"` or `"answer"`. By default the same as in the viewer.

@@ -72,8 +72,8 @@ def styles_for(
 ) -> dict[str, Style]:
     """A style for each text. Those with a wish come first, and the others get what is left."""
     given = dict.fromkeys(texts)
-    texts = list({text: None for text in wishes or () if text in given} | given)
     wished = {text: COLOURS[name] for text, name in (wishes or {}).items() if name in COLOURS}
+    texts = list({text: None for text in wished if text in given} | given)
     taken = {wished[text] for text in texts if text in wished}
     free = (colour for n in count() if (colour := nth_colour(n, order)) not in taken)
     return {text: Style(wished.get(text) or next(free), n) for n, text in enumerate(texts)}

@@ -15,12 +15,12 @@ _USUAL_COLUMNS, _MOST_COLUMNS = 30, 200
 
 
 def asked_spans(rounds: Rounds, overview: Overview) -> list[range]:
-    """The spans that were asked for, cut to the run. The word `end` is its last round."""
+    """The spans that were asked for, cut to the run. Text may say `end` and `captions`."""
     if rounds is None:
         return []
     last, clock = overview.last, overview.clock
     parts = [rounds] if isinstance(rounds, str | int | range) else list(rounds)
-    parts = [re.sub(r"\bend\b", str(last), p) if isinstance(p, str) else p for p in parts]
+    parts = [_spelled_out(part, overview) if isinstance(part, str) else part for part in parts]
     spans = []
     for first, stop in Selection.of(parts).rounds:
         if first > last:
@@ -30,6 +30,15 @@ def asked_spans(rounds: Rounds, overview: Overview) -> list[range]:
             if start <= spans[-1][0] and spans[-1][-1] <= end:
                 raise InputError(f"{clock}s {start:,} to {end:,} were left out of the trace")
     return spans
+
+
+def _spelled_out(text: str, overview: Overview) -> str:
+    if re.search(r"\bcaptions\b", text):
+        times = [min(time, overview.last) for time, caption in overview.captions if caption]
+        if not times:
+            raise InputError("the trace has no captions; `show(caption=...)` makes one")
+        text = re.sub(r"\bcaptions\b", ",".join(map(str, _recorded(times, overview))), text)
+    return re.sub(r"\bend\b", str(overview.last), text)
 
 
 def for_panels(spans: Sequence[range], overview: Overview) -> list[int]:

@@ -83,6 +83,8 @@ def test_a_round_has_the_facts_that_stand_in_it(wave, shapes_of):
         assert sum(blue) - 1 == reached == arrowheads(shapes, INK) + 2
     texts = shapes_of(wave, rounds="1,end")[Text]
     assert {"Round 1", "Round 25", "Done", "root"} <= {*texts} and texts.count("tree") == 1
+    texts = shapes_of(wave, rounds="captions")[Text]
+    assert [text for text in texts if text.startswith("Round")] == ["Round 0", "Round 20"]
 
 
 def test_without_facts_a_variable_is_shown_and_at_the_end_the_outputs(shapes_of):

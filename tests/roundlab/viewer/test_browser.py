@@ -295,7 +295,7 @@ def test_captions_the_legend_and_jumps(browse):
     press(page, "ArrowUp", 20)
     page.click("#previous-stop")
     at(page, 3)
-    page.click("#captions >> text=Search")
+    page.locator("#captions .link").first.click()
     at(page, 0)
     page.evaluate("location.hash = '#round=2&node=2&colour=shown.depth'")
     at(page, 2)
