@@ -17,7 +17,7 @@ from roundlab.cli.options import (
 from roundlab.cli.progress import progress
 from roundlab.inputs.options import ReadOptions
 from roundlab.jobs import CongestJob, PramJob
-from roundlab.runner import Request, prepare
+from roundlab.runner import Request, prepare, rehearse
 from roundlab.text import printable
 from roundlab_core.errors import InputError
 
@@ -56,6 +56,7 @@ def command(
             f"{prepared.title} has no rounds or steps to stop at; "
             "only protocols on the actor engine and PRAM programs have"
         )
+    rehearse(prepared, locality=False, seconds=timeout)  # It finds mistakes in an experiment.
     session = open_session(prepared.job, lambda error: explain(error)[1], timeout)
     print(f"{prepared.title} (n = {prepared.instance.n:,}, seed {seed})")
     if told := "; ".join(f"{name} = {value}" for name, value in prepared.told.items()):

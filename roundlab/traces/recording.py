@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import os
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -134,6 +133,8 @@ def temporary_trace(
     program: Callable[..., Any], graph: nx.Graph[Any] | None, **options: Any
 ) -> Iterator[Path]:
     """The trace of a run, for the length of a `with` block. A failed run is not an error."""
+    import tempfile
+
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.jsonl.gz")
         try:

@@ -303,3 +303,6 @@ def test_an_experiment_can_be_stepped(step, tmp_path):
     (tmp_path / "lab.py").write_text(OWN + lab)
     ended, said = step("lab.py:lab", "3", "continue")
     assert ended.status == 0 and said[0].endswith("verified")
+    (tmp_path / "bad.py").write_text(OWN + lab.replace("verify=", "measure="))
+    ended, _ = step("bad.py:lab", "3", "next")
+    assert ended.status == 2 and "measure" in ended.err

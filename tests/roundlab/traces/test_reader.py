@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from algorithms import InputError
-from roundlab.drawing import draw
+from roundlab import draw
 from roundlab.traces import read_trace
 from roundlab.traces.records import clock_of
 from roundlab.viewer import congest_data, view
