@@ -11,6 +11,7 @@ from tests.roundlab.sweeps.helpers import function
 BFS = ("sweep", "bfs", "--family", "path", "--n", "64,128,256,512,1024", "--seeds", 5)
 
 
+@pytest.mark.slow
 def test_bfs_is_within_the_diameter_and_not_within_log_n(tmp_path):
     within = roundlab(*BFS, "--bound", "D", "--out", tmp_path)
     assert within.status == 0
@@ -30,6 +31,7 @@ def test_bfs_is_within_the_diameter_and_not_within_log_n(tmp_path):
         assert all(int(row["rounds"]) == int(row["D"]) + 1 for row in csv.DictReader(stream))
 
 
+@pytest.mark.slow
 def test_the_command_of_a_row_repeats_its_run():
     grid = ("--param", "factor=1,3", "--ids", "ordered,shuffled", "--largest-component")
     asked = ("--family", "gnp,d=2", "--n", 20, "--seeds", 2, "--json")
@@ -76,6 +78,7 @@ def test_bad_input_is_one_line():
     assert ended.err == "error: --bound \"sqrt(n\": expected ')' but found the end\n"
 
 
+@pytest.mark.slow
 def test_what_a_protocol_prints_stays_out_of_the_json():
     command = [sys.executable, "-m", "roundlab", "sweep", function("chatter"), "--n", "1", "--json"]
     ended = subprocess.run(command, capture_output=True, text=True, check=True)

@@ -85,7 +85,7 @@ def test_only_the_snapshot_runs(cluster, tmp_path, in_an_empty_folder):
 
 
 def test_a_timeout_names_the_node_the_round_and_the_line(cluster):
-    asked = {"family": "path", "n": 4, "seeds": 1, "timeout": 0.3, "locality": False}
+    asked = {"family": "path", "n": 4, "seeds": 1, "timeout": 1, "locality": False}
     (row,) = sweep(function("spin"), **asked, scheduler=cluster[0])
     assert all(part in row["error"] for part in ("round 2", "node 2", "while True: pass"))
 

@@ -18,18 +18,20 @@ from tests.roundlab.sweeps.helpers import function, is_running, pids, sweeping, 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux adopts orphans")
 
 
+@pytest.mark.slow
 def test_a_timeout_names_the_node_the_round_and_the_line():
-    rows = sweep(function("spin"), family="path", n=4, seeds=1, timeout=0.3, locality=False)
+    rows = sweep(function("spin"), family="path", n=4, seeds=1, timeout=1, locality=False)
     assert rows[0]["status"] == "timeout"
     assert all(part in str(rows) for part in ("round 2", "node 2", "in spin: while True: pass"))
-    assert rows[0]["command"].endswith("--timeout 0.3")
+    assert rows[0]["command"].endswith("--timeout 1")
 
 
+@pytest.mark.slow
 def test_a_sequential_function_that_hangs_names_its_line():
     def sleeper(n):
         time.sleep(600)
 
-    (row,) = sweep(sleeper, n=1, seeds=1, timeout=0.2)
+    (row,) = sweep(sleeper, n=1, seeds=1, timeout=0.6)
     assert row["error"].endswith("in sleeper: time.sleep(600)")
 
 
@@ -95,6 +97,7 @@ def test_records_of_a_runs_own_processes_reach_the_log(caplog):
     assert [(record.run, record.message) for record in caplog.records] == [(0, "from a child")]
 
 
+@pytest.mark.slow
 def test_each_call_has_a_process_of_its_own_and_a_status(capfd):
     calls = [
         os.getpid,

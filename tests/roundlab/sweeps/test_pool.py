@@ -10,6 +10,7 @@ from tests.roundlab.sweeps.helpers import function, untimed
 pytestmark = pytest.mark.usefixtures("without_plots")
 
 
+@pytest.mark.slow
 def test_failures_become_rows_with_one_job_and_with_two():
     asked = {"family": "path", "n": range(4, 11), "seeds": 1, "timeout": 1.5}
     one, two = (
@@ -37,6 +38,7 @@ def test_a_run_that_exits():
 
 
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+@pytest.mark.slow
 def test_every_record_reaches_the_one_log_under_each_start_method(method, tmp_path):
     before = multiprocessing.get_start_method(allow_none=True)
     multiprocessing.set_start_method(None, force=True)

@@ -16,6 +16,7 @@ from tests.roundlab.sweeps.helpers import invented
 ODD = "=<b>$\\frac$\x1b[2J名"
 
 
+@pytest.mark.slow
 def test_labels_stay_text_everywhere(tmp_path):
     params = {"+k": "@x", "minus": -3, "list": [1], "tab": "\t=1", "spaced": " -1+1"}
     common = {"algorithm": ODD, "params": params}

@@ -102,6 +102,7 @@ def test_resuming_after_a_kill_in_mid_write(tmp_path, cut):
     assert rows.read_bytes().startswith(b"".join(lines[:2]))
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes_without_repeating_or_losing_a_run(tmp_path):
     out = tmp_path / "out"
     flags = ["--n", "1,2,3,4", "--seeds", "1", "--param", f"folder={tmp_path}", "--out", out]
@@ -178,6 +179,7 @@ def test_the_lock_keeps_out_a_second_sweep_of_the_same_process(tmp_path, monkeyp
     assert not sweep(**SMALL, out=tmp_path).failed
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_the_sweep_resumes(tmp_path, monkeypatch):
     def fsync(descriptor):
         if (tmp_path / "rows.jsonl").exists() and len(load_sweep(tmp_path)) > 1:
