@@ -19,7 +19,6 @@ from roundlab.cli.options import (
 )
 from roundlab.cli.progress import progress
 from roundlab.output import require_writable
-from roundlab.runner import Request
 from roundlab.text import parse_value
 
 _INPUTS, _GRADING = "What to try", "Grading"
@@ -81,6 +80,7 @@ def command(
     anything fails. Files run with all your rights: this is no sandbox.
     """
     from roundlab.checking import examining, grading, tables
+    from roundlab.runner import Request
 
     require_seconds(timeout)
     if csv is not None:

@@ -1,10 +1,12 @@
 """``roundlab run``."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import partial
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -33,14 +35,14 @@ from roundlab.cli.options import (
     with_flags,
 )
 from roundlab.cli.progress import progress
-from roundlab.drawing import check_plot_path, plot_answer
 from roundlab.inputs.options import ReadOptions
-from roundlab.jobs import Answer, Job
-from roundlab.runner import Prepared, Report, Request, execute, prepare, rehearse, run_job
-from roundlab.runner.rehearsal import Rehearsal
-from roundlab.traces import Selection, check_trace_path, record_job
 from roundlab_core.errors import InputError
 from roundlab_core.timeouts import time_limit
+
+if TYPE_CHECKING:  # What a run needs is imported when it begins, so that --help stays quick.
+    from roundlab.jobs import Answer, Job
+    from roundlab.runner import Prepared, Report, Request
+    from roundlab.runner.rehearsal import Rehearsal
 
 
 def _writing(flag: str, metavar: str | None, help: str) -> Any:
@@ -83,6 +85,10 @@ def command(
     reading: ReadOptions,
 ) -> None:
     """Run an algorithm, check its answer and show what it cost."""
+    from roundlab.drawing import check_plot_path
+    from roundlab.runner import Request, run_job
+    from roundlab.traces import Selection, check_trace_path, record_job
+
     require_seconds(timeout)
     selection = Selection.of(trace_rounds, trace_phases, trace_nodes)
     if (selection or trace_variables) and trace is None:
@@ -122,6 +128,8 @@ def _prepare(
     request: Request, plot: str | None, timeout: float | None, *, locality: bool
 ) -> tuple[Prepared, Rehearsal]:
     """The job and its rehearsal. What may make one give up a long run is said before it."""
+    from roundlab.runner import prepare, rehearse
+
     with progress("reading"):
         prepared = prepare(request)
     algorithm = prepared.algorithm
@@ -138,6 +146,8 @@ def _prepare(
 def _run(
     prepared: Prepared, run: Callable[[Job], Answer], timeout: float | None, caveats: Sequence[str]
 ) -> Report:
+    from roundlab.runner import execute
+
     request = prepared.request
     try:
         with progress("running") as line, time_limit(timeout):
@@ -155,6 +165,8 @@ def _run(
 
 
 def _plot(report: Report, path: str) -> None:
+    from roundlab.drawing import plot_answer
+
     if report.answer.drawing is None:
         raise InputError(f"--plot: the answer of {report.prepared.title} has no picture")
     with progress("drawing"):
