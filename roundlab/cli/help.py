@@ -6,7 +6,15 @@ from typing import Any
 from typer.core import TyperCommand
 
 _TYPE = re.compile(r" <\S+>$")
-_LAST = ("Your own", "The machine", "Faults", "Options of bundled", "Reading", "Limits")
+_LAST = (
+    "Your own",
+    "The machine",
+    "Faults",
+    "What to trace",
+    "Options of bundled",
+    "Reading",
+    "Limits",
+)
 """How the headings that all commands share begin, in their order."""
 
 

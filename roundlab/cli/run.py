@@ -45,8 +45,12 @@ if TYPE_CHECKING:  # What a run needs is imported when it begins, so that --help
     from roundlab.runner.rehearsal import Rehearsal
 
 
-def _writing(flag: str, metavar: str | None, help: str) -> Any:
+def _writing(flag: str, metavar: str, help: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Files to write")
+
+
+def _tracing(flag: str, metavar: str | None, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="What to trace")
 
 
 @with_flags
@@ -68,17 +72,17 @@ def command(
     ] = None,
     trace_rounds: Annotated[
         list[str] | None,
-        _writing("--trace-rounds", "RANGES", "Only these rounds or steps: 1-50,900-"),
+        _tracing("--trace-rounds", "RANGES", "Only these rounds or steps: 1-50,900-"),
     ] = None,
     trace_phases: Annotated[
         list[str] | None,
-        _writing("--trace-phases", "NAMES", "Only while these phases are under way."),
+        _tracing("--trace-phases", "NAMES", "Only while these phases are under way."),
     ] = None,
     trace_nodes: Annotated[
-        list[str] | None, _writing("--trace-nodes", "LABELS", "Only these nodes or processors.")
+        list[str] | None, _tracing("--trace-nodes", "LABELS", "Only these nodes or processors.")
     ] = None,
     trace_variables: Annotated[
-        bool, _writing("--trace-variables", None, "Record every variable, not just what is shown.")
+        bool, _tracing("--trace-variables", None, "Record every variable, not just what is shown.")
     ] = False,
     options: dict[str, str],
     runtime: dict[str, str],
