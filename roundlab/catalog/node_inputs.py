@@ -79,7 +79,7 @@ def _read_json(path: str, instance: GraphInput) -> dict[Hashable, Any]:
         try:
             found = json.load(file, object_pairs_hook=once_each)
         except (ValueError, RecursionError) as error:
-            raise InputError(f"{printable(path)}: {printable(error)}") from None
+            raise InputError(f"{printable(path)}: bad JSON: {printable(error)}") from None
     if not isinstance(found, dict):
         raise InputError(f'{printable(path)}: give one object from node to input: {{"a": 1}}')
     return {instance.label(node, printable(path)): value for node, value in found.items()}

@@ -65,7 +65,9 @@ def examine(examination: Examination) -> Row:
         try_claims(examination.sample(subject), examination.first_look)
     finding = _search(examination, subject)
     if finding.status != "ok":
-        return row_of(name, finding)
+        # The command cannot repeat a run whose coins do not come from the seed.
+        unseeded = tuple(note for note in locality.notes if "node.rng" in note)
+        return row_of(name, replace(finding, notes=unseeded))
 
     if locality.notes:  # A busy machine must not excuse it. The file is loaded anew for this.
         locality = _locality(examination, Subject(examination.request), _SECOND_LOOK)
@@ -82,7 +84,11 @@ def examine(examination: Examination) -> Row:
 
     from roundlab.checking.costs import costs_against_bounds
 
-    costs, failure = costs_against_bounds(subject, examination.sizes)
+    try:
+        costs, failure = costs_against_bounds(subject, examination.sizes)
+    except Timeout as timeout:
+        timeout.add_note("It was right on the small inputs, and its costs were being measured.")
+        raise
     return row_of(name, failure or finding, costs)
 
 

@@ -4,7 +4,7 @@ import traceback
 from dataclasses import dataclass
 from typing import Literal
 
-from roundlab.experiment.calling import MISSPELT
+from roundlab.experiment.calling import MISSPELT, FieldError
 from roundlab.text import counted
 from roundlab.usercode.libraries import is_users_file
 from roundlab_core.errors import InputError
@@ -51,7 +51,7 @@ class LeftOut:
         """Say what was left out. Raises the refusal of an input larger than any that was tried."""
         for size, error in self._refusals:
             if size > largest_tried:
-                raise InputError(f"on an input of size {size:,}: {error}")
+                raise FieldError(f"on an input of size {size:,}: {error}")
         if not self:
             return ()
         inputs, (_, first) = counted(len(self._refusals), "input"), self._refusals[0]

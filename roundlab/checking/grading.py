@@ -147,11 +147,13 @@ def examine_each(
         say(f"{len(rows)} of {len(files)} files graded")
 
     # If a whole class fails, the experiment may be to blame.
-    if files and all(row["status"] != "ok" for row in rows.values()):
+    if all(row["status"] != "ok" for row in rows.values()):
         if mistakes and not is_solved:  # It took a file to show what a stub could not.
             raise mistakes[0]
-        if is_solved and any(row["input"] for row in rows.values()):
+        if is_solved and (mistakes or any(row["input"] for row in rows.values())):
             ((_, outcome),) = _outcomes(snapshot, [None], 1, examination.timeout)
+            if isinstance(outcome.value, FieldError):
+                raise outcome.value
             if (own := _row(subject.entry.name, outcome))["input"]:
                 warn(f"{_FAILS_TOO}\n{failure_text(own)}")
     return [rows[index] for index in range(len(files))]
@@ -209,8 +211,9 @@ def _examine_file(snapshot: Snapshot, file: str | None) -> Row | FieldError:
     with snapshot.restored() as examination:
         request = examination.request
         request = replace(request, options={**request.options, "submission": file})
+        sizes = file and examination.sizes
         try:
-            return examine(replace(examination, request=request))
+            return examine(replace(examination, request=request, sizes=sizes))
         except FieldError as mistake:
             return mistake
 

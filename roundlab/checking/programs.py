@@ -36,9 +36,9 @@ def check_program(subject: Subject, keywords: dict[str, Any], timeout: float | N
     """Run the program on inputs of growing size, until one fails."""
     most, graphs = keywords.pop("max_nodes", None), keywords.pop("graphs", None)
     for key in keywords:
-        raise InputError(f"check: {key} is for network protocols")
+        raise FieldError(f"check: {key} is for network protocols")
     if graphs is not None and subject.entry.input != "graph":
-        raise InputError(f"--graphs: {subject.entry.name} takes no graph")
+        raise FieldError(f"--graphs: {subject.entry.name} takes no graph")
     sizes = [n for n in _SIZES if most is None or n <= most]
     runs, largest, left_out = 0, 0, LeftOut()
     for input, seed in _inputs(subject, sizes, graphs):
@@ -56,7 +56,7 @@ def check_program(subject: Subject, keywords: dict[str, Any], timeout: float | N
         runs, largest = runs + 1, max(largest, instance.n)
     notes = left_out.notes(largest)
     if not runs:
-        raise InputError("no input is that small, so nothing was checked")
+        raise FieldError("no input is that small, so nothing was checked")
     coverage = f"{counted(runs, 'run')} on inputs of size up to {largest:,}"
     return Finding("ok", coverage=coverage, notes=notes)
 

@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import networkx as nx
+
 from congest import testing
 from congest.faults import flags_for
 from roundlab.checking.findings import Finding, LeftOut, Status, explained
@@ -49,12 +51,16 @@ def check_protocol(subject: Subject, keywords: dict[str, Any], timeout: float | 
         except InputError:
             raise
         except (ValueError, TypeError) as error:
-            if runs.left_out and "nothing was checked" in str(error):
-                continue
-            raise InputError(f"check: {error}") from None
+            if "nothing was checked" not in str(error):
+                raise FieldError(f"check: {error}") from None
+            summaries.append(f"{name}: none that it can take is small enough")
+            continue
         summaries.append(f"{name}: {coverage.summary}")
         largest = max(largest, coverage.largest)
-    return Finding("ok", coverage="\n".join(summaries), notes=runs.left_out.notes(largest))
+    notes = runs.left_out.notes(largest)
+    if not largest:
+        raise FieldError("check: no graph is small enough, so nothing was checked; see --max-nodes")
+    return Finding("ok", coverage="\n".join(summaries), notes=notes)
 
 
 def _searches(
@@ -97,7 +103,10 @@ class _Runs(Experiment):
 
     def member(self, n: int, seed: int) -> Any:
         """Make a graph of the algorithm's own family."""
-        instance = self._subject.load(str(n), seed)
+        try:
+            instance = self._subject.load(str(n), seed)
+        except InputError:  # It has none of this size, and the kit skips an empty graph.
+            return nx.Graph()
         # The kit hands it back as a copy, and without its directions.
         graph = instance.undirected.copy()
         graph.graph[_MEMBER] = _Member(n, instance)

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from roundlab.catalog.entry import Algorithm
 from roundlab.catalog.user import user_algorithm, with_flags
+from roundlab.experiment.calling import FieldError
 from roundlab.runner import Prepared, Request, find_algorithm, prepare
 from roundlab.runner.instances import load_instance
 from roundlab.text import listing
@@ -86,9 +87,9 @@ class Subject:
         from roundlab.checking.graph_classes import CLASSES, narrowest_class
 
         if asked is not None and asked not in CLASSES:
-            raise InputError(f"--graphs is {asked!r}; choose from {listing(CLASSES)}")
+            raise FieldError(f"--graphs is {asked!r}; choose from {listing(CLASSES)}")
         if asked == "family" and self.entry.family is None:
-            raise InputError(f"--graphs family: {self.entry.name} has no family of its own")
+            raise FieldError(f"--graphs family: {self.entry.name} has no family of its own")
         if asked is not None:
             return asked
         if self.entry.family is None:

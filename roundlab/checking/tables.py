@@ -25,7 +25,7 @@ def failure_text(row: Row) -> str:
 def one_as_text(row: Row) -> str:
     """The check of one algorithm."""
     if row["status"] != "ok":
-        return failure_text(row)
+        return "\n".join([failure_text(row), *(f"  {printable(note)}" for note in row["notes"])])
     lines = [f"{row['file']}: ok"]
     lines += [f"  {line}" for line in (*row["coverage"].split("\n"), *row["notes"])]
     lines += [f"  {name} against {c['bound']}: {_cost(c)}" for name, c in row["costs"].items()]
@@ -48,7 +48,7 @@ def many_as_text(rows: Sequence[Row]) -> str:
 
 
 def _notes(rows: Sequence[Row]) -> list[str]:
-    """What the passes do not cover. A note that many files share stands once."""
+    """What the rows do not show. A note that many files share stands once."""
     files_by_note: dict[str, list[str]] = {}
     for row in rows:
         for note in row["notes"]:

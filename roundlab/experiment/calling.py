@@ -16,7 +16,7 @@ MISSPELT = (NameError, ImportError)
 
 
 class FieldError(InputError):
-    """A function in one of an experiment's fields failed, or gave the wrong kind of value."""
+    """A mistake in a field of an experiment, or in the flag for it: no fault of the algorithm."""
 
 
 def is_async(function: Function) -> bool:

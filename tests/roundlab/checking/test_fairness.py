@@ -54,6 +54,13 @@ def test_a_program_is_given_only_the_inputs_that_it_is_meant_for():
         roundlab.check(on_rings, graphs="ring")
 
 
+def test_a_family_need_not_have_small_members():
+    lab = LAB.replace(family="regular,d=6")
+    assert "Its family: none" in roundlab.check(lab, max_nodes=2)
+    with pytest.raises(InputError, match="nothing was checked"):
+        roundlab.check(lab, graphs="family")
+
+
 def test_graphs_that_are_too_small_are_left_out_and_counted():
     assert "Left out" in roundlab.check(LAB.replace(inputs={2: True}))
 
