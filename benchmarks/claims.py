@@ -26,23 +26,10 @@ class Question(NamedTuple):
     plotted: bool = True
 
 
-SEPARATOR_QUESTIONS = [
-    Question("--metric sa_rounds"),
-    Question("--metric rounds"),
-    Question('--metric size --bound "K^2 * log(n) / epsilon"'),
-]
 SECTIONS: dict[str, tuple[str, list[Question]]] = {
     "aggregate": (
-        "aggregate --family fan,grid --n 2^8..2^13",
+        "aggregate --method fragments --family fan,grid --n 2^8..2^13",
         [Question(""), Question('--bound "sqrt(n) + D"', plotted=False)],
-    ),
-    "separator-dumbbell": (
-        "separator --method thesis,fast --k 4 --family dumbbell,k=4 --n 32..1024 --seeds 10",
-        SEPARATOR_QUESTIONS,
-    ),
-    "separator-strip": (
-        "separator --method thesis,fast --k 3 --family grid:3x --n 24..768 --seeds 5",
-        [question._replace(plotted=False) for question in SEPARATOR_QUESTIONS],
     ),
     "hinge": (
         "hinge --n 2^8..2^16",
