@@ -282,3 +282,13 @@ def test_a_closed_output_is_no_error(monkeypatch):
     with pytest.raises(SystemExit) as ended:
         main(["run", "my.py:bfs", "path:3"])
     assert ended.value.code == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("words", "unloaded"), [("--help", "roundlab.catalog"), ("run --help", "roundlab.runner")]
+)
+def test_help_loads_only_what_it_shows(words, unloaded):
+    command = [sys.executable, "-X", "importtime", "-m", "roundlab", *words.split()]
+    ended = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "Run an algorithm" in ended.stdout and unloaded not in ended.stderr
