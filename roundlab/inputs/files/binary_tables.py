@@ -45,6 +45,7 @@ def workbook_text(members: Members, limit: SizeLimit) -> TableText:
     with explaining_damage("workbook"), warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(checked, read_only=True, data_only=True)
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        sheets.sort(key=lambda sheet: sheet.title.lower() in ("nodes", "vertices"))
         sheets.sort(key=lambda sheet: not re.search("(?i)edge|link", sheet.title))
         found = None
         for sheet in sheets:

@@ -23,6 +23,10 @@ Cells = list[str]
 MOST_TITLE_ROWS = 30
 HEAD_ROWS = 60
 """How many rows at the top decide how a table is read."""
+SPREADSHEET_ERRORS = frozenset(
+    ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#ERROR!")
+)
+"""What a formula that failed leaves in its cell."""
 _COMMENTS = ("#", "%", "//")
 _SEPARATOR_LINE = re.compile(r'\s*"?sep=([^\w\n"])"?[,;\t]*\n', re.IGNORECASE)
 _WORD = re.compile(
@@ -175,6 +179,11 @@ class Sheet:
     def _is_skipped(self, number: int, line: str) -> bool:
         """True for a comment or a ruled line. Remarks on a comment that may be a row."""
         line = line.strip()
+        cells = line.split(self.delimiter)
+        is_sentence = not self.delimiter and len(cells) > 3
+        if cells and cells[0].strip() in SPREADSHEET_ERRORS and not is_sentence:
+            cause = f"the first cell holds the spreadsheet's error {quoted(cells[0].strip())}"
+            raise self.source.error(number, cause)
         if line != "#" and not line.startswith(self._comment_marks):
             return not line.strip("-=+|: \t") and ("---" in line or "===" in line)
         if not self.delimiter or self.delimiter not in line:

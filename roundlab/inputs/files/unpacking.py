@@ -178,7 +178,7 @@ def only_data_file(members: Members) -> Member:
     if {"mimetype", "content.xml"} <= members.keys():
         raise InputError("this is an OpenDocument file; save the sheet as .xlsx or CSV")
     candidates = [name for name in members if len(members) == 1 or not _NOT_DATA.search(name)]
-    names = _main_matrix(candidates) or candidates
+    names = _main_matrix(candidates) or _edges_beside_nodes(candidates) or candidates
     if len(names) == 2:  # Some collections put a description, NAME.txt, beside NAME.gml.
         names = [n for n in names if not (n.endswith(".txt") and _is_prose(members[n]()))] or names
     if not names:
@@ -198,6 +198,14 @@ def _main_matrix(names: list[str]) -> list[str]:
         if is_main and all(other == name or other.startswith(extra) for other in names):
             return [name]
     return []
+
+
+def _edges_beside_nodes(names: list[str]) -> list[str]:
+    """Many downloads have edges.csv, and facts about the nodes in nodes.csv."""
+    files = {name: PurePosixPath(name).name.lower() for name in names}
+    others = [name for name in names if not re.search("(?<![a-z])(nodes|vertices)", files[name])]
+    is_pair = len(names) == 2 and len(others) == 1
+    return others if is_pair and re.search("edge|link", files[others[0]]) else []
 
 
 def _is_prose(data: bytes) -> bool:

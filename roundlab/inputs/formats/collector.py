@@ -12,8 +12,14 @@ import numpy as np
 from roundlab.inputs.edges import EdgeArrays, weight_array
 from roundlab.inputs.files.numbers import Number, number, plain_number
 from roundlab.inputs.files.source import Source, quoted
-from roundlab.inputs.formats.weights import holds_numbers, remark_on_unused, weight_name
-from roundlab.text import shortened
+from roundlab.inputs.formats.weights import (
+    WITHOUT_WEIGHTS,
+    holds_numbers,
+    remark_on_missing,
+    remark_on_unused,
+    weight_name,
+    weight_title,
+)
 from roundlab_core.errors import InputError
 
 _POSITION_NAMES = (
@@ -98,7 +104,7 @@ class Collector:
         try:
             return self.number(text, line, what)
         except InputError as error:
-            remedy = "" if "--" in str(error) else "; --weight none reads the edges without weights"
+            remedy = "" if "--" in str(error) else f"; {WITHOUT_WEIGHTS}"
             raise InputError(f"{error}{remedy}") from None
 
     def edge(self, u: int, v: int, line: int, weight: Number | None = None) -> None:
@@ -204,11 +210,7 @@ class NamedCollector:
         source, found = self.source, self._found
         values = self._values()
         name = self._weight_name(values)
-        what = (
-            "the weight"
-            if name is None or name.lower() == "weight"
-            else f"the {shortened(name, 40)}"
-        )
+        what = weight_title(name)
         is_arc = [self.directed if edge[3] is None else edge[3] for edge in self._edges]
         found.directed = self.directed and not is_arc
         unweighted = 0
@@ -220,8 +222,8 @@ class NamedCollector:
             unweighted += not text
             weight = found.weight(text, line, what) if text else None
             found.edge(self.positions[u], self.positions[v], line, weight)
-        if name and unweighted and not weight_defaults_to_one:
-            source.note(f"{unweighted:,} of the edges have no {quoted(name)} and get the weight 1")
+        if name and not weight_defaults_to_one:
+            remark_on_missing(source, name, unweighted)
         if self._odd_weight:
             line, text = self._odd_weight
             source.note(f"the nodes' weights are left out, since {quoted(text)} is no number", line)

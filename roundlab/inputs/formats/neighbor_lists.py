@@ -11,16 +11,18 @@ from roundlab.inputs.files.sheet import Cells, Sheet, heading_key
 from roundlab.inputs.files.source import Source, quoted
 
 ARROW = re.compile(r"-+>|=>|→")
+DASHES = re.compile(r"(?<!\S)--(?!\S)")
 _COLON = re.compile(r":(?!\S)")
 _TIGHT_COLON = re.compile(":")
 _HEADINGS = re.compile(
-    r"(out)?neighbou?rs|neighbou?rlist|adj(acent|acency)?(list|nodes)?|successors"
+    r"(out)?neighbou?rs|neighbou?rlist|adj(acent|acency)?(list|nodes)?|successors|targets"
 )
 # After this, a mark is part of a cell: a delimiter, the brace of `a b {'w': 2}`, or an open quote.
 _INSIDE_CELL = re.compile(r'[,;|{]|\t\S|^"[^"]*$')
 _CAPTION = re.compile(r"(?i)\b(node|vertex) +")
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _WEIGHTED = re.compile(rf"\(?(.{{1,200}}?)[(:,=\s]\s*+({_NUMBER})\)?")
+_QUOTED_NAME = re.compile(r"'([^']*)'|\"([^\"]*)\"")
 _PAIR = re.compile(r"\([^(),]+,[^(),]+\)")
 
 
@@ -99,9 +101,9 @@ def parse_lists(source: Source, sheet: Sheet) -> NeighborLists:
 
 
 def find_mark(source: Source) -> re.Pattern[str] | None:
-    """Find the arrow or the colon that follows the node on each of the first lines."""
+    """Find the arrow, dashes or colon that follows the node on each of the first lines."""
     lines = [text for _, text in islice(_content(source), 50)]
-    for mark in (ARROW, _COLON, _TIGHT_COLON):
+    for mark in (ARROW, DASHES, _COLON, _TIGHT_COLON):
         starts = [found.start() if (found := mark.search(text)) else 0 for text in lines]
         nodes = [text[:start] for text, start in zip(lines, starts, strict=True)]
         if nodes and all(node and not _INSIDE_CELL.search(node) for node in nodes):
@@ -142,6 +144,9 @@ def _marked_lists(source: Source, mark: re.Pattern[str]) -> NeighborLists:
 
 def table_lists(table: Iterable[tuple[int, Cells]]) -> NeighborLists:
     """Take the first cell of each row as the node, and the others as its neighbours."""
+    table = list(table)
+    if table and len(header := table[0][1]) == 3 and not header[0] and _is_heading(header[2]):
+        table = [(line, cells[1:] or [""]) for line, cells in table]  # pandas numbers the rows.
     rows = [NeighborList(line, cells[0], list(filter(None, cells[1:]))) for line, cells in table]
     lists = NeighborLists(rows)
     if rows and len(rows[0].neighbors) == 1 and _is_heading(rows[0].neighbors[0]):
@@ -160,7 +165,10 @@ def table_lists(table: Iterable[tuple[int, Cells]]) -> NeighborLists:
         separator = _separator(cells, nodes)
         parts = [[cell] if cell in nodes else _split(cell, separator) for cell in cells]
         is_in_names = any((separator or " ") in node for node in nodes)
-        if any(len(names) > 1 for names in parts) and not is_in_names:
+        are_bracketed = all(cell[:1] == "[" for cell in cells) and not any(
+            node[:1] == "[" for node in nodes
+        )
+        if are_bracketed or (any(len(names) > 1 for names in parts) and not is_in_names):
             rows = [row._replace(neighbors=names) for row, names in zip(rows, parts, strict=True)]
             return replace(lists, rows=rows, is_one_cell=True)
     return lists
@@ -217,7 +225,9 @@ def _split(text: str, separator: str | None) -> Cells:
     text = _without_brackets(text)
     if _PAIR.match(text):
         return _PAIR.findall(text)
-    parts = ARROW.sub(separator or " ", text).split(separator)
+    if not _QUOTED_NAME.sub("", text).strip(", "):  # Python's list, whose names may hold any sign
+        return [single or double for single, double in _QUOTED_NAME.findall(text)]
+    parts = DASHES.sub(separator or " ", ARROW.sub(separator or " ", text)).split(separator)
     return [name for name in map(_unquoted, parts) if name]
 
 

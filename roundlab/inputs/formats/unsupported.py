@@ -9,7 +9,7 @@ from roundlab.inputs.formats.xml_document import is_xml
 # Each name has its signature, and what can open it.
 _FORMATS = {
     "a TSPLIB file": (
-        r"(?m)^ *(NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION\b",
+        r"(?m)^ *(NODE_COORD|EDGE_WEIGHT|EDGE_DATA|TOUR)_SECTION\b|^TYPE *: *(A?TSP|HCP)\b",
         "tsplib95.load(path).get_graph() in Python",
     ),
     "a UCINET DL file": (r"(?i)\Adl[\s,]+((n[rcm]?|format) *=|(?s:.*?)\bdata *:)", "Gephi"),

@@ -1,12 +1,13 @@
 """Which column or attribute of the edges holds their weights, and what is said if none does."""
 
-from collections.abc import Collection, Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import islice
 
 from roundlab.inputs.files.numbers import is_number
 from roundlab.inputs.files.sheet import heading_key
 from roundlab.inputs.files.source import Source, quoted
-from roundlab.text import listing
+from roundlab.text import listing, shortened
 
 _DOUBTFUL_NAMES = frozenset({"count", "capacity"})  # More is better, unlike a length.
 _OTHER_NAMES = _DOUBTFUL_NAMES.union(
@@ -17,6 +18,10 @@ _NEVER_WEIGHTS = frozenset(  # numbers that identify an edge, or say how to draw
 )
 _NO_VALUE = frozenset({"nan", "na", "n/a", "null", "none", "inf", "-inf", "infinity", "-", "?"})
 _SAMPLE = 1000
+# `3 ms`, and a list or a dictionary that mentions a weight.
+_HIDDEN_WEIGHT = re.compile(r"\d+([.,]\d+)? ?[A-Za-zµ/]{1,6}|[({\[].*\b[Ww]eight\b.*")
+
+WITHOUT_WEIGHTS = "--weight none reads the edges without weights"
 
 DRAWING_PARTS = frozenset({"graphics", "labelgraphics", "style", "font", "viz", "edgeanchor"})
 """Nested parts of an edge in which no weight is looked for."""
@@ -70,7 +75,18 @@ def _last_key(name: str) -> str:
     return heading_key(name.rpartition(".")[2])
 
 
-def remark_on_unused(source: Source, values: Mapping[str, Iterable[str]]) -> None:
+def weight_title(name: str | None) -> str:
+    """Say what an error calls a value of this column or attribute."""
+    return "the weight" if (name or "weight").lower() == "weight" else f"the {shortened(name, 40)}"
+
+
+def remark_on_missing(source: Source, name: str, count: int) -> None:
+    """Say how many edges lack the attribute that holds the weights, if any do."""
+    if count:
+        source.note(f"{count:,} of the edges have no {quoted(name)} and get the weight 1")
+
+
+def remark_on_unused(source: Source, values: Mapping[str, Sequence[str]]) -> None:
     """For a graph that comes out unweighted, name the columns that could have been its weights."""
     if source.reading.weight:
         return
@@ -80,5 +96,15 @@ def remark_on_unused(source: Source, values: Mapping[str, Iterable[str]]) -> Non
         source.note("read without weights; --weight label takes them from the labels")
     elif usable:
         source.note(f"read without weights; --weight takes them from {listing(usable)}")
-    elif named := [name for name in values if name not in numeric and sounds_like_weight(name)]:
+    elif named := [
+        name for name in values if name not in numeric and _hides_weights(name, values[name])
+    ]:
         source.note(f"read without weights, since {quoted(named[0])} does not hold numbers")
+
+
+def _hides_weights(name: str, texts: Sequence[str]) -> bool:
+    if sounds_like_weight(name.rpartition(".")[2]):
+        return True
+    first = list(filter(None, texts[:_SAMPLE]))
+    is_usable = bool(first) and _last_key(name) not in _NEVER_WEIGHTS
+    return is_usable and all(map(_HIDDEN_WEIGHT.fullmatch, first))

@@ -39,6 +39,12 @@ _NODE_FACT = re.compile(
     r"|degree|x|y|pos|lat|latitude|lon|lng|longitude)"
 )
 _LINK_HEADING = re.compile("neighbo|parent|child|friend|target|next|peer|link|connect|follow|^to")
+_YES = ("directed", "true", "t", "yes", "y", "1")
+_DIRECTION_HEADINGS = {  # Each has the values that make a row an arc.
+    **dict.fromkeys(("directed", "isdirected"), _YES),
+    **dict.fromkeys(("type", "edgetype", "direction"), ("directed",)),
+}
+_WEIGHT_IN_DICTIONARY = re.compile(r"""\{.*['"]weight['"]:""")
 _NUMBERED = (("0", "1"), ("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"))
 
 
@@ -53,6 +59,8 @@ class Layout:
     header: Cells = field(default_factory=list)
     directed: bool = False
     direction_column: int | None = None
+    arc_words: tuple[str, ...] = ()
+    """The values in that column that make a row an arc."""
     arrow: str | None = None
     """The sign between the nodes of every row."""
 
@@ -131,8 +139,10 @@ def _named_layout(sheet: Sheet, wanted: list[str]) -> Layout | None:
         if is_like_gephi_nodes and not sheet.source.reading.columns:
             raise _unclear(sheet, line, cells, "this may be a table of nodes with their times")
         directed = any(keys[u].startswith(a) and keys[v].startswith(b) for a, b in _DIRECTED_PAIRS)
-        kind = keys.index("type") if "type" in keys else None
-        return Layout(u, v, None, line, cells, directed, kind)
+        for heading, words in _DIRECTION_HEADINGS.items():
+            if heading in keys:
+                return Layout(u, v, None, line, cells, directed, keys.index(heading), words)
+        return Layout(u, v, None, line, cells, directed)
     return None
 
 
@@ -163,7 +173,7 @@ def _heads(sheet: Sheet, line: int, cells: Cells, pair: tuple[int, int]) -> bool
 def _endpoint_pairs(keys: list[str], below: list[Cells]) -> list[tuple[int, int]]:
     """The pairs of columns that fit the best of the rules that any pair fits."""
     values = [cell for row in below for cell in row]
-    if {"v1", "v2", "v3", "v4"} <= set(keys) and 3 * values.count("0") >= len(values):
+    if {"v1", "v2", "v3", "v4"} <= set(keys) and 3 * sum(map(values.count, "0-")) >= len(values):
         return []  # R heads the columns of a matrix so, and this one is not square.
     numbers_follow = bool(below) and any(map(is_number, below[0]))
     nodes = [(i, key) for i, key in enumerate(keys[:200]) if re.search(_NODE_WORD, key)]
@@ -215,6 +225,11 @@ def _telltale_layout(sheet: Sheet) -> Layout | None:
     line, first = sheet.head[0]
     if first in (["", "0", "1"], ["", "0", "1", "2"]):
         return Layout(1, 2, line=line, header=["", "source", "target", "weight"][: len(first)])
+    if first in (["0", "1"], ["0", "1", "2"]) and len(sheet.head) > 1:  # without the row numbers
+        ends = [cell for _, cells in sheet.head[1:] for cell in cells[:2]]
+        if not any(map(is_number, ends)):
+            sheet.source.note(f"read as the header, not as an edge: {listing(first)}", line)
+            return Layout(line=line, header=["source", "target", "weight"][: len(first)])
     arrow = first[1] if len(first) == 3 else None
     if arrow in _ARROWS and all(cells[1:2] == [arrow] for _, cells in sheet.head):
         return Layout(0, 2, directed=_ARROWS[arrow], arrow=arrow)
@@ -303,7 +318,10 @@ def _column(sheet: Sheet, layout: Layout, name: str, width: int) -> int:
 def _weight_column(sheet: Sheet, layout: Layout) -> int | None:
     others = [i for i, name in enumerate(layout.header) if name and i not in (layout.u, layout.v)]
     name = weight_name(sheet.source, [layout.header[i] for i in others], layout.line)
-    return next((i for i in others if layout.header[i] == name), None)
+    if name is None:  # NetworkX's data, saved as one column
+        cells = [cell for _, row in sheet.head for cell in enumerate(row) if cell[0] in others]
+        return next((i for i, text in cells if _WEIGHT_IN_DICTIONARY.match(text)), None)
+    return next(i for i in others if layout.header[i] == name)
 
 
 def unused_columns(sheet: Sheet, layout: Layout) -> dict[str, Cells]:
@@ -313,5 +331,6 @@ def unused_columns(sheet: Sheet, layout: Layout) -> dict[str, Cells]:
         name or f"column {column + 1}": [cells[column] for cells in rows if column < len(cells)]
         for column, name in enumerate(layout.header)
         if column not in (layout.u, layout.v, layout.weight)
+        and not (column == layout.direction_column and layout.arc_words == _YES)
         and (column or heading_key(name))  # A first column without a name numbers the rows.
     }

@@ -78,6 +78,14 @@ def _counts_rows(sheet: Sheet) -> tuple[int, str, str | None] | None:
             return lines[0], n, None
         case [n, m] if widths == {3} and counts_the_rest(m):
             return lines[0], n, m
+        case [n, m] if widths == {2} and not sheet.source.reading.format:
+            # With m < n the row could well be an edge, such as the first of a path that descends.
+            if len(m) < 19 and _are_numbered_within(rows[1:], n) and int(m) >= int(n):
+                ends = {cell for cells in rows[1:] for cell in cells}
+                if not {"0", n} <= ends and counts_the_rest(m):
+                    remark = "read as the counts; if it is an edge, give --format edgelist"
+                    sheet.source.note(remark, lines[0])
+                    return lines[0], n, m
         case [n, again, m] if n == again and widths == {2}:
             return lines[0], n, m
         case [n, again, m] if n == again and not sheet.source.reading.format:

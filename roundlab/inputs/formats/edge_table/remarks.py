@@ -2,22 +2,24 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.edges import EdgeArrays, Positions
 from roundlab.inputs.files.delimiters import SPACE
 from roundlab.inputs.files.numbers import is_number
-from roundlab.inputs.files.sheet import Cells, Sheet
-from roundlab.inputs.files.source import quoted
+from roundlab.inputs.files.sheet import SPREADSHEET_ERRORS, Cells, Sheet
+from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.edge_table.columns import Layout, names_endpoints
 from roundlab.text import listing
 
 _UNIX_TIMES = 800_000_000, 2_200_000_000  # the years 1995 to 2039
 _TIGHT_COMMENT = re.compile(r"\n[ \t]*+([#%]\w[^\n]*)")
+_BETWEEN_NAMES = re.compile(r"[,;|]|: | -+> ")
 _ABOUT_DIRECTION = re.compile("(?i)dir[eie]|orient|gericht|ориент|направ|有向|skierow|yönl|^arc$")
 
 
@@ -84,11 +86,14 @@ def remark_on_ambiguities(sheet: Sheet, layout: Layout, edges: EdgeArrays) -> No
         _remark_on_third_column(sheet, edges)
     if len(edges.u) > 2 and len(edges.labels) == 2 and set(edges.labels) == {0, 1}:
         sheet.source.note("read as edges between 0 and 1; an adjacency matrix would be square")
+    if edges.weights is not None and len(edges.u) == len(edges.labels) ** 2 and 0 in edges.weights:
+        sheet.source.note("every pair of nodes has a row, and those of weight 0 are edges too")
     _remark_on_node_rows(sheet, layout)
     if isinstance(edges.labels[0], str):
         names = list(map(str, edges.labels))
         _remark_on_stray_words(sheet, layout, names)
-        _remark_on_similar_names(sheet, names)
+        _remark_on_joined_names(sheet, names)
+        remark_on_similar_names(sheet.source, names)
 
 
 def _remark_on_header(sheet: Sheet, layout: Layout, edges: EdgeArrays) -> None:
@@ -149,9 +154,18 @@ def _remark_on_first_row(sheet: Sheet, layout: Layout, edges: EdgeArrays) -> Non
         names = ",".join(first[i] for i in (layout.u, layout.v))
         remark = f"read as an edge; if it is the header, give --columns {quoted(names)}"
         sheet.source.note(remark, line)
+    elif sheet.delimiter == "," and len(rest) and _could_be_pandas_header(first, rest):
+        sheet.source.note("read as an edge; if it is the header that pandas adds, delete it", line)
     elif _could_be_size(first, edges):
         counts = f"'# Nodes: {max(map(int, first[:-1]))} Edges: {first[-1]}'"
         sheet.source.note(f"read as an edge; if it gives the size, write {counts}", line)
+
+
+def _could_be_pandas_header(first: Cells, later_ends: Positions) -> bool:
+    """So many lists begin with the edge `0,1` that it counts only if 0 never comes again."""
+    begins_a_path = np.count_nonzero(later_ends == 1) == 1
+    is_odd = bool(later_ends.min() > 0) and not begins_a_path
+    return first == ["0", "1", "2"] or (first == ["0", "1"] and is_odd)
 
 
 def _could_be_size(first: Cells, edges: EdgeArrays) -> bool:
@@ -174,18 +188,32 @@ def _remark_on_third_column(sheet: Sheet, edges: EdgeArrays) -> None:
         return
     if early < weights.min() and weights.max() < late:
         sheet.source.note("column 3 is read as weights; if it holds times, give --weight none")
+    elif weights.min() == -1 and weights.max() <= 2 and 0 in weights:
+        remedy = "if it holds codes, as for AS relationships, give --weight none"
+        sheet.source.note(f"column 3 is read as weights; {remedy}")
+    elif sheet.delimiter == "," and _could_be_numbered_pairs(sheet):
+        remedy = "if column 1 numbers the rows, give --columns 2,3"
+        sheet.source.note(f"column 3 is read as weights; {remedy}")
     elif not sheet.source.reading.format and _could_be_second_neighbors(edges, weights):
         remedy = "if it holds neighbours too, give --format adjacency-list"
         sheet.source.note(f"column 3 is read as weights; {remedy}")
 
 
-def _could_be_second_neighbors(edges: EdgeArrays, weights: NDArray[Any]) -> bool:
-    """Whether no node begins two rows, and the weights are other nodes, few of them alike."""
-    rows = len(edges.u)
-    if rows < 3 or not isinstance(edges.labels[0], int) or np.bincount(edges.u).max() > 1:
+def _could_be_numbered_pairs(sheet: Sheet) -> bool:
+    """Whether the rows are numbered, and the next two cells are two of a few names."""
+    rows = [cells for _, cells in sheet.head]
+    if sheet.source.reading.columns or min(map(len, rows)) < 3 or not _are_numbered_in_order(rows):
         return False
-    could_be_tree = str(weights[0] - 1) == str(edges.labels[edges.v[0]])
-    if rows != len(edges.labels) and not could_be_tree:
+    tails, heads = ([cells[column] for cells in rows] for column in (1, 2))
+    is_path = tails[:-1] == [cells[0] for cells in rows[1:]]
+    has_loop = any(tail == head for tail, head in zip(tails, heads, strict=True))
+    return not (is_path or has_loop) and 2 * len({*tails} & {*heads}) >= len({*tails})
+
+
+def _could_be_second_neighbors(edges: EdgeArrays, weights: NDArray[Any]) -> bool:
+    """Whether no node begins two rows, and the weights fit in among the numbers of the nodes."""
+    rows = len(edges.u)
+    if rows < 2 or not isinstance(edges.labels[0], int) or np.bincount(edges.u).max() > 1:
         return False
     labels = np.array(edges.labels)
     u, v = labels[edges.u], labels[edges.v]
@@ -193,9 +221,9 @@ def _could_be_second_neighbors(edges: EdgeArrays, weights: NDArray[Any]) -> bool
         return False
     if np.isin(weights, u).all() and np.isin(v, u).all():
         return 2 * len(np.unique(weights)) > rows
-    # The children of a binary tree: 1 2 3, 2 4 5, 3 6 7. No node is listed twice.
-    are_distinct = len(np.unique(np.append(v, weights))) == 2 * rows
-    return are_distinct and bool(np.isin(weights, u).any() and (weights == v + 1).all())
+    # Two neighbours in a row, which leave no gap in the numbering: 1 2 3, 2 4 5, 3 6 7.
+    numbers = np.union1d(labels, weights)
+    return bool((weights == v + 1).all() and (np.diff(numbers) == 1).all() and np.ptp(weights))
 
 
 def _remark_on_node_rows(sheet: Sheet, layout: Layout) -> None:
@@ -224,13 +252,27 @@ def _could_be_nodes(rows: list[Cells]) -> bool:
     return len(rows) > 2 and (is_numbered or _are_coordinates(seconds))
 
 
-def _remark_on_similar_names(sheet: Sheet, names: list[str]) -> None:
-    """Names typed by hand may differ in case, spacing or a full stop and mean one node."""
+def _remark_on_joined_names(sheet: Sheet, names: list[str]) -> None:
+    """`b;c` stays one name, but beside the nodes b and c it may be a list of neighbours."""
+    if sheet.source.reading.format or not _BETWEEN_NAMES.search("\n".join(names)):
+        return
+    known = set(names)
+    parts = {name: set(map(str.strip, _BETWEEN_NAMES.split(name))) for name in names}
+    joined = [name for name in names if len(parts[name]) > 1 and parts[name] & known]
+    if 2 * len(joined) <= len(names):  # Among few such names, all the parts must be nodes.
+        joined = [name for name in joined if parts[name] <= known]
+    if joined:
+        remedy = "if it lists several, give --format adjacency-list"
+        sheet.source.note(f"{quoted(joined[0])} is read as one node; {remedy}")
+
+
+def remark_on_similar_names(source: Source, names: Iterable[str]) -> None:
+    """Point out names that differ only in case, spacing or a full stop, and may mean one node."""
     first_of: dict[str, str] = {}
     for name in names:
         key = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".")
         if len(key) > 1 and (other := first_of.setdefault(key, name)) != name:
-            sheet.source.note(f"{quoted(other)} and {quoted(name)} are read as different nodes")
+            source.note(f"{quoted(other)} and {quoted(name)} are read as different nodes")
             return
 
 
@@ -241,3 +283,5 @@ def _remark_on_stray_words(sheet: Sheet, layout: Layout, names: list[str]) -> No
         line = next(line for line, cells in sheet.rows(after=layout.line) if words[0] in cells)
         remark = f"{quoted(words[0])} is read as a node, though most nodes are numbers"
         sheet.source.note(remark, line)
+    elif errors := SPREADSHEET_ERRORS.intersection(names):
+        sheet.source.note(f"the spreadsheet's error {quoted(min(errors))} is read as a node")

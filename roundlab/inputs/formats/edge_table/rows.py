@@ -11,8 +11,14 @@ from roundlab.inputs.files.sheet import Cells, Sheet
 from roundlab.inputs.files.source import quoted
 from roundlab.inputs.formats.collector import Collector
 from roundlab.inputs.formats.edge_table.columns import Layout
-from roundlab.inputs.formats.weights import remark_on_unused, weight_name
-from roundlab.text import listing, shortened
+from roundlab.inputs.formats.weights import (
+    WITHOUT_WEIGHTS,
+    remark_on_missing,
+    remark_on_unused,
+    weight_name,
+    weight_title,
+)
+from roundlab.text import listing
 
 _ATTRIBUTE = re.compile(
     r"""['"]([^'"]+)['"]:\s*(?:np\.\w+\(|['"](?=[\d.-]+['"]))?([^,'"\s{}()\[\]]+)"""
@@ -40,6 +46,7 @@ class Rows:
         needed = max(u, v, weight or 0) + 1
         width = len(layout.header) or (10**9 if any_width else needed)
         max_nodes = self.source.reading.max_nodes
+        arc_words = layout.arc_words
         line = 0
         cells: Cells = []
         for line, cells in self.sheet.rows(after=layout.line):
@@ -64,7 +71,7 @@ class Rows:
                 cell = cells[weight]
                 self.weight_cells.append(self.first_line_of.setdefault(cell, (line, cell))[1])
             if kind is not None:
-                self.is_arc.append(kind < len(cells) and cells[kind].lower() == "directed")
+                self.is_arc.append(kind < len(cells) and cells[kind].lower() in arc_words)
         self._check_last_row(line, cells)
         if self.lone_lines:
             remark = f"rows with one endpoint are read as nodes ({len(self.lone_lines):,} in all)"
@@ -111,13 +118,11 @@ class Rows:
                 self.source.note(f"read without weights, since column {quoted(name)} is empty")
             return None
         spelled = {cell: cell for cell in self.first_line_of}
-        if all(cell.startswith("{") for cell in spelled):
+        if all(cell.startswith("{") for cell in spelled if cell):
             name, spelled = self._from_dictionaries()
             if name is None:
                 return None
-        what = (
-            "the weight" if (name or "weight").lower() == "weight" else f"the {shortened(name, 40)}"
-        )
+        what = weight_title(name)
         mark = self.sheet.decimal_mark(spelled.values())
         values = {}
         for cell, text in spelled.items():
@@ -125,7 +130,7 @@ class Rows:
                 values[cell] = number(text, mark)
             except ValueError as error:
                 cause = f"{what} {error}" if text else f"{what} is missing"
-                remedy = "" if "--" in cause else "; --weight none reads the edges without weights"
+                remedy = "" if "--" in cause else f"; {WITHOUT_WEIGHTS}"
                 raise self.source.error(self.first_line_of[cell][0], cause + remedy) from None
         return weight_array([values[cell] for cell in self.weight_cells])
 
@@ -138,8 +143,6 @@ class Rows:
             values = {key: [found[key] for found in data.values() if key in found] for key in keys}
             remark_on_unused(self.source, values)
             return None, {}
-        if lacking := sum(name not in data[cell] for cell in self.weight_cells):
-            self.source.note(
-                f"{lacking:,} of the edges have no {quoted(name)} and get the weight 1"
-            )
+        lacking = sum(name not in data[cell] for cell in self.weight_cells)
+        remark_on_missing(self.source, name, lacking)
         return name, {cell: attributes.get(name, "1") for cell, attributes in data.items()}

@@ -6,6 +6,7 @@ recognised where no node begins two rows and every neighbour begins one, as Netw
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise, takewhile, zip_longest
 
 from roundlab.inputs.edges import EdgeArrays
@@ -13,21 +14,26 @@ from roundlab.inputs.files.numbers import is_number
 from roundlab.inputs.files.sheet import HEAD_ROWS, Sheet, filled
 from roundlab.inputs.files.source import Source
 from roundlab.inputs.formats.collector import NamedCollector, listed_once
+from roundlab.inputs.formats.edge_table.remarks import remark_on_similar_names
 from roundlab.inputs.formats.format import Evidence, Format, Preview
 from roundlab.inputs.formats.neighbor_lists import (
     ARROW,
+    DASHES,
     NeighborLists,
     find_mark,
     parse_lists,
     table_lists,
 )
-from roundlab.inputs.formats.readers import metis
+from roundlab.inputs.formats.readers import adjacency_matrix, metis
 from roundlab.inputs.formats.weights import holds_numbers
 from roundlab_core.errors import InputError
 
+# The comments with which NetworkX's write_adjlist begins: the command, and the time.
+_NETWORKX_COMMENTS = re.compile(r"#.*\n# GMT \w{3} \w{3} ")
+
 
 def _read(source: Source) -> EdgeArrays:
-    lists = parse_lists(source, Sheet(source))
+    lists = parse_lists(source, _sheet(source))
     for remark in lists.remarks:
         source.note(remark)
     found = NamedCollector(source)
@@ -39,18 +45,37 @@ def _read(source: Source) -> EdgeArrays:
         for neighbor, weight in zip_longest(row.neighbors, row.weights):
             found.edge(row.node, neighbor, row.line, {"weight": weight} if weight else {})
     found.declare_ends()
+    remark_on_similar_names(source, found.positions)
     return listed_once(source, found.finish())
+
+
+def _sheet(source: Source) -> Sheet:
+    """Most rows may be a lone node, and then too few have the delimiter for it to be guessed."""
+    sheet = Sheet(source)
+    if sheet.delimiter or source.reading.delimiter or find_mark(source):
+        return sheet
+    for sign in filter(source.text.__contains__, "\t,;|"):
+        parted = Sheet(replace(source, reading=replace(source.reading, delimiter=sign)))
+        lists = table_lists(parted.rows())
+        if lists.neighbors and lists.is_closed and not lists.is_one_cell:
+            return parted
+    return sheet
 
 
 def _is_adjacency_list(preview: Preview) -> bool:
     source = preview.source
-    if not (preview.rows and preview.lines and _is_worth_parsing(preview)) or metis.claims(source):
+    if _NETWORKX_COMMENTS.match(preview.start) and "{" not in preview.start:
+        # An edge list may have borrowed them, and then some node begins two rows.
+        return not table_lists(_sheet(preview.sheet.source).head).repeats_a_node
+    if not (preview.rows and preview.lines and _is_worth_parsing(preview)):
+        return False
+    if metis.claims(source) or adjacency_matrix.is_lower_triangle(preview.rows):
         return False
     try:
         lists = parse_lists(source, preview.sheet)
     except InputError:
         return False
-    if lists.mark is ARROW:
+    if lists.mark in (ARROW, DASHES):
         return _arrows_fit(preview, lists)
     if lists.repeats_a_node or not lists.neighbors or "" in lists.nodes:
         return False
@@ -67,10 +92,10 @@ def _is_worth_parsing(preview: Preview) -> bool:
     """Judge by the first rows and the last, so that a long edge list is not read twice."""
     last = filled(preview.sheet.last_row())
     mark = find_mark(preview.source)
-    if mark is ARROW:  # `a -> b` throughout is an edge table.
+    if mark and mark in (ARROW, DASHES):  # `a -> b` throughout is an edge table.
         rows = [*preview.rows, last]
         return not all(
-            len(cells) == 3 and ARROW.fullmatch(cells[1]) and not re.search("[,;|(:]", cells[2])
+            len(cells) == 3 and mark.fullmatch(cells[1]) and not re.search("[,;|(:]", cells[2])
             for cells in rows
         )
     if mark:
@@ -101,7 +126,9 @@ def _has_long_edge_table(preview: Preview) -> bool:
 
 def _arrows_fit(preview: Preview, lists: NeighborLists) -> bool:
     """Tell lists from other rows with arrows, which must list each edge from both ends to pass."""
-    is_path = any(len(ARROW.findall(text)) > 1 for text in preview.lines)  # a -> b -> c
+    is_path = any(
+        len(ARROW.findall(text) + DASHES.findall(text)) > 1 for text in preview.lines
+    )  # a -> b -> c
     ends_in_weights = set(lists.degrees) == {2} and all(  # a -> b 5
         is_number(row.neighbors[1]) for row in lists.rows
     )

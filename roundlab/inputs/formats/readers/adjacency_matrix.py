@@ -21,7 +21,10 @@ _WORDS = {
     **dict.fromkeys(("", "-", ".", "na", "nan", "false", *_INFINITE), 0),
     **dict.fromkeys(("x", "true"), 1),
 }
-_NESTED_LISTS = re.compile(r"\s*\[\s*\[[^{\"]*\]\s*+,?\s*+\]\s*")
+_NESTED_LISTS = re.compile(
+    r"\s*(?:(?:array|matrix)\()?\[\s*\[[^{\"]*\]\s*+,?\s*+\](?:(?:,\s*dtype=\w+)?\))?\s*"
+)
+_TAILS = ("source", "src", "from", "origin")
 _TOTALS = ("total", "grandtotal", "sum", "all")
 
 
@@ -34,6 +37,7 @@ class _Matrix:
     names: Cells | None = None
     is_named_twice: bool = False
     """Whether the rows and the columns have the same names, which no edge list has."""
+    remark: str | None = None
 
 
 def _read(source: Source) -> EdgeArrays:
@@ -47,6 +51,10 @@ def _read(source: Source) -> EdgeArrays:
             f"{len(rows):,} rows of up to {width:,} cells are no adjacency matrix, which is square "
             "and has the same names, if any, for its rows and its columns",
         )
+    if matrix.remark:
+        source.note(matrix.remark)
+    if not matrix.names and sheet.comments:
+        matrix.names = _names_in_comment(sheet, len(matrix.entries))
     if matrix.names and heading_key(matrix.names[-1]) in _TOTALS:
         source.note(f"the row and the column {quoted(matrix.names[-1])} are left out")
         entries = [cells[:-1] for cells in matrix.entries[:-1]]
@@ -61,8 +69,21 @@ def _read(source: Source) -> EdgeArrays:
                 found.edge(u, v, line, values[cell])
     arcs = found.finish(typed_labels(matrix.names) if matrix.names else range(len(matrix.entries)))
     if _is_half_blank(matrix):
+        if len(found) and not (source.reading.directed or source.reading.undirected):
+            source.note("one triangle is blank, so the entries are edges; --directed reads arcs")
         return arcs
     return listed_once(source, arcs) if arcs.is_symmetric() else replace(arcs, directed=True)
+
+
+def _names_in_comment(sheet: Sheet, n: int) -> Cells | None:
+    """`numpy.savetxt` writes its header as a comment."""
+    line, text = sheet.comments[-1]
+    names = sheet.split(text)
+    is_prose = " " in text and max(map(len, names), default=0) > 3
+    if is_prose or len(names) != n or not _are_names(names):
+        return None
+    sheet.source.note("this comment is read as the names of the nodes", line)
+    return names
 
 
 def _values(sheet: Sheet, matrix: _Matrix) -> dict[str, Number]:
@@ -114,6 +135,12 @@ def _nested_lists(source: Source) -> _Rows:
 
 def _square(rows: _Rows) -> _Matrix | None:
     """Find the square of entries below any titles, with names above it, beside it or both."""
+    if all(cells and not (cells[0] or cells[-1]) for _, cells in rows):  # Markdown's outer bars
+        rows = [(line, cells[1:]) for line, cells in rows]
+    if is_lower_triangle([cells for _, cells in rows]):
+        rows = [(line, cells + [""] * (len(rows) - len(cells))) for line, cells in rows]
+    if matrix := _cross_table(rows):
+        return matrix
     width = max((len(filled(cells)) for _, cells in rows), default=0)
     rows = rows[_count_titles(rows, width) :]
     if width < 2 or len(rows) < 2:
@@ -130,6 +157,39 @@ def _square(rows: _Rows) -> _Matrix | None:
     if len(rows) == width - 1 > 1 and _are_names(names := [cells[0] for cells in table]):
         return _Matrix(lines, [cells[1:] for cells in table], names)
     return None
+
+
+def is_lower_triangle(rows: list[Cells]) -> bool:
+    """Tell whether each row ends at a zero on the diagonal, as tables of distances often do."""
+    return (
+        len(rows) > 2
+        and all(len(cells) == u + 1 for u, cells in enumerate(rows))
+        and all(re.fullmatch(r"0(\.0*)?", cells[-1]) for cells in rows)
+        and not _are_numbering([cells[0] for cells in rows])  # Those are adjacency lists.
+    )
+
+
+def _cross_table(rows: _Rows) -> _Matrix | None:
+    """In pandas, `crosstab` and `pivot` give a row only to tails, and a column only to heads."""
+    if len(rows) < 3 or not rows[0][1] or heading_key(rows[0][1][0]) not in _TAILS:
+        return None
+    heads, row_of = filled(rows[0][1])[1:], {row[1][0]: row for row in rows[1:]}
+    are_distinct = len(row_of) == len(rows) - 1 and len(set(heads)) == len(heads) > 1
+    if not are_distinct or row_of.keys() == set(heads) or row_of.keys().isdisjoint(heads):
+        return None
+    if any(len(cells) != len(rows[0][1]) for _, cells in rows):
+        return None
+    names = list(dict.fromkeys([*row_of, *heads]))
+    lines, entries = [], []
+    for name in names:
+        line, cells = row_of.get(name, (rows[0][0], []))
+        entry_of = dict(zip(heads, cells[1:], strict=False))
+        lines.append(line)
+        entries.append([entry_of.get(head) or "0" for head in names])
+    if not all(_is_entry(cell) for cells in entries for cell in cells):
+        return None
+    remark = "some nodes lack a row or a column; the entries are read as arcs from row to column"
+    return _Matrix(lines, entries, names, is_named_twice=True, remark=remark)
 
 
 def _count_titles(rows: _Rows, width: int) -> int:
@@ -171,9 +231,12 @@ def _named_both_ways(rows: _Rows) -> _Matrix | None:
         return _Matrix(
             lines, entries, list(map(_before_r, names)) if is_numbered else names, not is_numbered
         )
-    if _are_numbering(columns):
-        return _Matrix(lines, entries, names)
-    return _Matrix(lines, entries, columns) if _are_numbering(names) else None
+    if not (_are_numbering(columns) or _are_numbering(names)):
+        return None
+    matrix = _Matrix(lines, entries, names if _are_numbering(columns) else columns)
+    if set(columns) & set(names):
+        matrix.remark = "the rows and the columns have different numbers, and are matched by place"
+    return matrix
 
 
 def _before_r(name: str) -> str:
@@ -240,13 +303,17 @@ def _is_matrix(preview: Preview) -> bool:
         or headings & {"source", "src", "from", "weight"}
     ):
         return False
-    is_bracketed = preview.start.startswith("[")
+    is_bracketed = preview.start.startswith(("[", "array(", "matrix("))
     if len(rows) == 2:
         has_corner = len(preview.rows) == len(preview.rows[-1]) == 3
         return (is_bracketed or has_corner) and _diagonal(rows) == {0} and _is_symmetric(rows)
     if not _is_typical(rows):
         return False
-    if len(filled(preview.rows[-1])) <= 3 and len(rows) == 3 and not is_bracketed:
+    if (
+        len(filled(preview.rows[-1])) <= 3
+        and len(rows) == 3
+        and not (is_bracketed or is_lower_triangle(preview.rows))
+    ):
         remedy = "if the rows are edges, give --format edgelist"
         preview.source.note(f"read as an adjacency matrix; {remedy}")
     return True

@@ -5,7 +5,7 @@ These are the layouts of NetworkX, D3, graphology, Cytoscape and the JSON Graph 
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from roundlab.inputs.edges import EdgeArrays
@@ -20,6 +20,8 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 _ID_KEYS = ("id", "key")
 _END_KEYS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"))
 _NODES_KEYS = ("nodes", "vertices", "n", "num_nodes")
+_MATRIX_KEYS = ("matrix", "adjacency", "adjacency_matrix", "data")
+_NEIGHBORS_KEYS = ("neighbors", "neighbours", "adjacent")
 _EXPECTED = (
     'node-link JSON is an object with the lists "nodes", and "links" or "edges"; '
     "lists of edges and of neighbours are read too"
@@ -42,6 +44,8 @@ class _Graph:
     links: list[_Link]
     is_adjacency: bool = False
     """Whether an undirected edge may be listed from both ends."""
+    is_matrix: bool = False
+    """Whether it is directed unless it is symmetric."""
 
 
 def _read(source: Source) -> EdgeArrays:
@@ -65,14 +69,25 @@ def _read(source: Source) -> EdgeArrays:
         u, v = (
             names[end] if by_place and 0 <= end < len(names) else _text(end) for end in link[:2]
         )
-        is_undirected = link.attributes.get("undirected") == "True"
-        found.edge(u, v, link.line, link.attributes, False if is_undirected else None)
+        found.edge(u, v, link.line, link.attributes, _own_direction(link))
+    is_settled = found.directed or source.reading.directed or source.reading.undirected
+    if not is_settled and any(link.attributes.get("arrows") == "to" for link in graph.links):
+        source.note("the links are drawn as arrows, but read as edges; --directed reads arcs")
     if graph.nodes is None or graph.is_adjacency:
         found.declare_ends()
     edges = found.finish() if has_ids else named_by_labels(found.finish())
+    if graph.is_matrix and not edges.is_symmetric():
+        return replace(edges, directed=True)
     if graph.is_adjacency and not top.get("directed"):
         return listed_once(source, edges)
     return edges
+
+
+def _own_direction(link: _Link) -> bool | None:
+    """A link may say "undirected", as in graphology, or "directed", as in JSON Graph Format."""
+    if link.attributes.get("undirected") == "True":
+        return False
+    return {"true": True, "false": False}.get(link.attributes.get("directed", "").lower())
 
 
 def _declare_nodes(
@@ -123,16 +138,22 @@ def _unwrapped(source: Source, value: Any) -> dict[str, Any]:
 def _graph_of(source: Source, document: Document, top: dict[str, Any]) -> _Graph:
     """Find the nodes and the links, in whichever layout they are."""
     nodes = next((top[key] for key in _NODES_KEYS if key in top), None)
-    links = top.get("links", top.get("edges"))
+    links = top.get("links") or top.get("edges", top.get("links"))
     if isinstance(nodes, dict):  # JSON Graph Format 2
         nodes = [(v if isinstance(v, dict) else {}) | {"id": key} for key, v in nodes.items()]
     if isinstance(links, list) and (nodes is None or isinstance(nodes, list | int)):
         found = [_link(source, link, line) for link, line in document.placed(links)]
+        weights = top.get("weights")
+        if isinstance(weights, list) and len(weights) == len(found):
+            for link, weight in zip(found, weights, strict=True):
+                link.attributes.setdefault("weights", _text(weight))
         return _Graph(_numbered(source, nodes, found) if isinstance(nodes, int) else nodes, found)
     lists: Any = top.get("adjacency")  # NetworkX's adjacency_data
     if isinstance(nodes, list) and _are_lists_of_objects(lists) and len(lists) == len(nodes):
         return _adjacency(source, document, nodes, lists)
-    if isinstance(elements := top.get("elements"), list) and elements:
+    if matrix := _named_matrix(nodes or top.get("columns"), top):
+        return replace(_adjacency(source, document, *matrix), is_matrix=True)
+    if isinstance(elements := top.get("elements") or _records(top) or nodes, list) and elements:
         return _from_list(source, document, elements)
     neighbors = {key: v for key, v in top.items() if key != "directed"}
     if all(isinstance(row, list | dict) for row in neighbors.values()):
@@ -144,10 +165,50 @@ def _graph_of(source: Source, document: Document, top: dict[str, Any]) -> _Graph
             graph.links = [
                 link for link in graph.links if link.attributes.get("weight", "0") != "0"
             ]
+            graph.is_matrix = True
+            if any(row[v] != neighbors[v][u] for u, row in neighbors.items() for v in row):
+                remark = "arcs are read from the outer key to the inner"
+                source.note(f"{remark}; pandas writes them so with orient='index'")
         # Otherwise any object of lists would pass for a graph.
         if any(_text(link.target) in neighbors for link in graph.links):
             return graph
     raise source.error(1, _EXPECTED)
+
+
+def _named_matrix(names: Any, top: dict[str, Any]) -> tuple[list[Any], list[Any]] | None:
+    """The nodes of a square matrix beside their names, and `[neighbour, weight]` lists for each."""
+    rows = next((top[key] for key in _MATRIX_KEYS if key in top), None)
+    if not (isinstance(names, list) and isinstance(rows, list) and len(rows) == len(names)):
+        return None
+    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+        return None
+    is_listed = "adjacency" in top and not any(0 in row[u : u + 1] for u, row in enumerate(rows))
+    if (
+        top.get("index", names) != names
+        or _end_keys(dict.fromkeys(map(_text, names), 1))
+        or is_listed
+    ):
+        return None  # a table of edges, or lists of neighbours
+    return names, [[[v, w] for v, w in zip(names, row, strict=True) if w] for row in rows]
+
+
+def _records(top: dict[str, Any]) -> list[dict[str, Any]]:
+    """The rows of a table of edges, in any orientation that pandas writes; none for other JSON."""
+    by_number = list(top.values()) if all(map(str.isdecimal, top)) else []
+    columns, rows = top.get("columns"), top.get("data", by_number)
+    if not isinstance(rows, list):
+        return []
+    if isinstance(columns, list) and all(isinstance(row, list) for row in rows):
+        rows = [dict(zip(map(str, columns), row, strict=False)) for row in rows]
+    elif _end_keys(top):  # by column: a list, or an object with the rows' numbers as keys
+        cells = [dict(enumerate(c)) if isinstance(c, list) else c for c in top.values()]
+        if not all(isinstance(c, dict) and c.keys() == cells[0].keys() for c in cells):
+            return []
+        if any(_text(name) in top for c in cells for name in (*c, *c.values())):
+            return []  # These are adjacency lists of nodes with names such as u and v.
+        rows = [{key: c[row] for key, c in zip(top, cells, strict=True)} for row in cells[0]]
+    are_links = all(isinstance(row, dict) and _end_keys(row) for row in rows)
+    return rows if are_links else []
 
 
 def _are_lists_of_objects(value: Any) -> bool:
@@ -164,9 +225,13 @@ def _numbered(source: Source, n: int, links: list[_Link]) -> list[int]:
 
 
 def _from_list(source: Source, document: Document, items: list[Any]) -> _Graph:
-    """A list of edges, of Cytoscape's nodes and edges, or of the neighbours of nodes 0, 1, …."""
+    """A list of edges, of Cytoscape's nodes and edges, or of each node's neighbours."""
     if _are_neighbors_by_place(items):
         return _adjacency(source, document, list(range(len(items))), items)
+    for key in _NEIGHBORS_KEYS:
+        if all(isinstance(item, dict) and key in item for item in items):
+            graph = _adjacency(source, document, list(map(_end, items)), [i[key] for i in items])
+            return replace(graph, nodes=items)
     nodes, links = [], []
     for item, line in document.placed(items):
         if isinstance(item, dict) and item.get("group") != "edges" and not _end_keys(_flat(item)):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from roundlab.inputs.edges import EdgeArrays
+from roundlab.inputs.files.numbers import is_number
 from roundlab.inputs.files.source import Source, quoted
 from roundlab.inputs.formats.collector import NamedCollector, named_by_labels
 from roundlab.inputs.formats.format import Evidence, Format, Preview
@@ -13,17 +14,21 @@ _DIVIDER = re.compile(r"\n#[ \t]*(?:\n|\Z)")
 
 def _read(source: Source) -> EdgeArrays:
     found = NamedCollector(source)
-    is_past_nodes = False
+    is_past_nodes = has_labels = False
     for line, text in enumerate(source.lines(), 1):
         words = text.split()
         if not words or words[0].startswith("#"):
             is_past_nodes |= bool(words and found.positions)
         elif not is_past_nodes:
             found.node(words[0], line, {"label": " ".join(words[1:])})
+            has_labels |= len(words) > 1
         elif len(words) < 2:
             raise source.error(line, f"an edge needs two nodes, found {quoted(text)}")
         else:
-            found.edge(words[0], words[1], line, {"label": " ".join(words[2:])})
+            label = " ".join(words[2:])
+            # Below bare nodes, such rows are an ordinary list of weighted edges.
+            weight = {"weight": label} if is_number(label) and not has_labels else {}
+            found.edge(words[0], words[1], line, {"label": label} | weight)
     if not is_past_nodes:
         raise source.error(source.last_line, "the line '#' that follows the nodes is missing")
     return named_by_labels(found.finish())

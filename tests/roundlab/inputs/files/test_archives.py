@@ -62,6 +62,14 @@ def test_the_one_graph_of_an_archive_is_read(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["graph"]
 
 
+def test_the_edges_are_taken_from_beside_a_table_of_nodes(tmp_path):
+    archive = zipped({"club_nodes.csv": b"Id,Label\na,Ann\n", "club_edges.csv": EDGES})
+    book = workbook(Nodes=[["Id", "Label"], ["a", "Ann"]], Ties=[["a", "b", 2.5], ["b", "c", 4]])
+    for content, left_out in ((archive, "club_nodes.csv"), (book, "Nodes")):
+        loaded = load(tmp_path, content)
+        assert spelled(loaded) == GRAPH and f"not {left_out}" in loaded.notes[0]
+
+
 def test_a_member_may_be_compressed_and_its_extension_counts(tmp_path):
     archive = zipped({"g.adjlist.gz": gzip.compress(b"1 2 3\n2 4 5\n")})
     assert spelled(load(tmp_path, archive)) == "1-2 1-3 2-4 2-5"

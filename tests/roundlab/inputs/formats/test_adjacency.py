@@ -6,6 +6,7 @@ import random
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 from roundlab import InputError
@@ -39,6 +40,7 @@ NAMED_MATRICES = [
     lambda frame: frame.to_csv(header=False),
     lambda frame: frame.iloc[:, ::-1].to_csv(),
     lambda frame: "Distances in 2020\n\n" + frame.where(frame != 0).to_csv(),
+    lambda frame: frame.to_json(orient="split"),
     as_r_table,
 ]
 BARE_MATRICES = [
@@ -59,6 +61,11 @@ LISTS = [
     lambda graph: lines(["node,neighbors", *(f'{u},"{joined(",", graph[u])}"' for u in graph)]),
     lambda graph: json.dumps(nx.to_dict_of_lists(graph)),
     lambda graph: json.dumps(nx.adjacency_data(graph)),
+    lambda graph: json.dumps([{"id": u, "neighbors": list(graph[u])} for u in graph]),
+    lambda graph: lines(f"{u} -- {joined(', ', graph[u])}" for u in graph),
+    lambda graph: pd.DataFrame(
+        nx.to_dict_of_lists(graph).items(), columns=["node", "neighbors"]
+    ).to_csv(),
 ]
 
 
@@ -111,7 +118,6 @@ def test_lists_are_read_however_they_are_punctuated(tmp_path, n):
             "1-2 2-3",
         ),
         ('"","New.York","Rio"\n"New York",0,2\n"Rio",2,0\n', "New York-Rio:2"),
-        (",a,b,c\na,,2,3\nb,,,4\nc,,,\n", "a-b:2 a-c:3 b-c:4"),
         (",a,b,c\na,0,2,0\nb,0,0,4\nc,0,0,0\n", "a>b:2 b>c:4"),
         (",a,b,c\na,FALSE,TRUE,FALSE\nb,TRUE,FALSE,FALSE\nc,FALSE,FALSE,FALSE\n", "a-b c"),
         ("0 2 inf inf\n2 0 3 inf\ninf 3 0 inf\ninf inf inf 0\n", "0-1:2 1-2:3 3"),
@@ -128,6 +134,17 @@ def test_lists_are_read_however_they_are_punctuated(tmp_path, n):
         ("1\t2,3\n2\t1\n3\t1\n", "1-2 1-3"),
         ("a,b,c\nb,c,\nc,,\n", "a-b a-c b-c"),
         ("0 1\n1 2\n2\n", "0-1 1-2"),
+        ("array([[0., 2.],\n       [2., 0.]])", "0-1:2"),
+        ("| |a|b|\n|---|---|---|\n|a|0|2|\n|b|2|0|\n", "a-b:2"),
+        ("0\n1 0\n2 1 0\n", "1-0 2-1 2-0"),
+        ("#x.py\n# GMT Mon Jan  5 10:00:00 2026\n# \n1,2,3\n2\n3\n", "1-2 1-3"),
+        ("node,neighbors\n1,[2]\n2,[]\n", "1-2"),
+        ("node,neighbors\na;b,\"['c,d']\"\n", "a;b-c,d"),
+        ('{"nodes": ["a", "b"], "matrix": [[0, 2], [0, 0]]}', "a>b:2"),
+        ('{"nodes": [1, 2, 3], "edges": [[1, 2], [2, 3]], "weights": [4, 5]}', "1-2:4 2-3:5"),
+        ('{"nodes": [1, 2], "links": [], "edges": [[1, 2]]}', "1-2"),
+        ('{"edges": [{"source": 1, "target": 2, "directed": true}]}', "1>2"),
+        ('{"u": ["v"], "v": ["u"]}', "u-v"),
     ],
 )
 def test_other_spellings(tmp_path, text, graph):
@@ -178,12 +195,27 @@ def test_where_two_readings_fit_the_other_is_named(tmp_path, text, graph, other,
         ("0 2 1 2\n1 1 0\n2 1 0\n", "0-1 0-2", "read as the degree"),
         (",a,b,Total\na,0,2,2\nb,2,0,2\nTotal,2,2,4\n", "a-b:2", "'Total' are left out"),
         (",a,b,c\na,0,0,inf\nb,0,0,2\nc,inf,2,0\n", "b-c:2 a", "both zero and infinity"),
+        (",a,b,c\na,,2,3\nb,,,4\nc,,,\n", "a-b:2 a-c:3 b-c:4", "--directed reads arcs"),
+        ("0\n1.5 0\n6 0 0\n", "1-0:1.5 2-0:6", "one triangle is blank"),
+        ("source,2,3,4\n1,5,0,0\n2,0,6,0\n3,0,0,7\n", "1>2:5 2>3:6 3>4:7", "from row to column"),
+        (",0,1,2,3\n1,0,1,0,0\n2,1,0,0,0\n3,0,0,0,0\n4,0,0,0,0\n", "1-2 3 4", "matched by place"),
+        ("# a,b,c,d\n0,1,0,0\n1,0,0,0\n0,0,0,0\n0,0,0,0\n", "a-b c d", "names of the nodes"),
+        ('{"a": {"a": 0, "b": 2}, "b": {"a": 0, "b": 0}}', "a>b:2", "from the outer key"),
+        ('{"edges": [{"from": 1, "to": 2, "arrows": "to"}]}', "1-2", "drawn as arrows"),
+        ('{"edges": [{"from": 1, "to": 2, "p": {"weight": [3]}}]}', "1-2", "'p.weight' does not"),
+        ("Ulm -> Rio\nrio -> Ulm, Rio\n", "Ulm>Rio rio>Ulm rio>Rio", "read as different nodes"),
     ],
 )
 def test_what_is_left_out_is_reported(tmp_path, text, graph, remark):
     loaded = load(tmp_path, text)
     (note,) = loaded.notes
     assert spelled(loaded) == graph and remark in note
+
+
+@pytest.mark.parametrize("orient", ["records", "split", "columns", "index", "table", "values"])
+def test_a_table_of_edges_is_read_from_json_in_any_orientation(tmp_path, orient):
+    graph = nx.Graph([("a", "b", {"weight": 2.5}), ("b", "c", {"weight": 4})])
+    assert_same(load(tmp_path, nx.to_pandas_edgelist(graph).to_json(orient=orient)), graph)
 
 
 @pytest.mark.parametrize("text", [",a,b\na,0,2\nb,2,0\n", "a: b(2)\nb: a(2)\n"])

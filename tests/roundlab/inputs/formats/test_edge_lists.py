@@ -81,7 +81,13 @@ def test_a_table_as_people_save_it(tmp_path, text):
         ("4\n1 2 3\n2 3 4\n3 4 1\n", "1-2:3 2-3:4 3-4:1"),
         ("4\n2\n0 1 0.5\n1 2 2\n", "0-1:0.5 1-2:2 3"),
         ("4 4 2\n2 1\n3 2\n", "2-1 3-2 4"),
-        ("1 2 3\n2 3 4\n3 4 5\n", "1-2:3 2-3:4 3-4:5"),
+        ("1 2 3\n2 3 5\n3 4 2\n", "1-2:3 2-3:5 3-4:2"),
+        ("from,to,directed\n1,2,True\n2,3,False\n", "1>2 2>3 3>2"),
+        ("from,to,Is Directed\n1,2,0\n", "1-2"),
+        ("from,to,direction\n1,2,directed\n", "1>2"),
+        ("from,to,data\na,b,{'weight': 3}\n", "a-b:3"),
+        ("0,1\n1,2\n", "0-1 1-2"),
+        ("a\nb\nc\n#\na b 9\n", "a-b:9 c"),
         ("1 2;\n2 3;\n3 4", "1-2 2-3 3-4"),
         ("a,b,2;\nb,c,3;\n", "a-b:2 b-c:3"),
         ("a -> b;\nb -> c;\n", "a>b b>c"),
@@ -144,6 +150,17 @@ def test_what_is_plain_is_read_without_a_remark(tmp_path, text, graph):
         ("1 2 {'delay': 4}\n", "1-2", "--weight takes them from delay"),
         ("1 2 {'weight': 4}\n2 3 {}\n", "1-2:4 2-3:1", "1 of the edges have no 'weight'"),
         ("1|2|-1\n2|3|0\n", "1-2 2-3", "if column 3 holds weights, give --weight 3"),
+        ("0 1 2\n1 2 3\n", "0-1:2 1-2:3", "--format adjacency-list"),
+        ("0,1,2\na,b,6\n", "a-b:6", "line 1: read as the header"),
+        ("0,1\na,b\n", "a-b", "line 1: read as the header"),
+        ("0,1,2\n2,3,6\n", "0-1:2 2-3:6", "the header that pandas adds"),
+        ("0,2,3\n1,3,2\n2,3,1\n3,0,2\n4,1,3\n", "0-2:3 1-3:2 2-3:1 3-0:2 4-1:3", "--columns 2,3"),
+        ("0,1\n1,2\n1,3\n", "0-1 1-2 1-3", "the header that pandas adds"),
+        ("4 4\n0 1\n1 2\n2 3\n0 2\n", "0-1 1-2 2-3 0-2", "line 1: read as the counts"),
+        ("1 2 -1\n2 3 0\n", "1-2:-1 2-3:0", "if it holds codes"),
+        ("from,to\naa,bb;cc\nbb,cc\n", "aa-bb;cc bb-cc", "'bb;cc' is read as one node"),
+        ("from,to\naa,#N/A\n", "aa-#N/A", "error '#N/A' is read as a node"),
+        ("from,to,delay\n1,2,3 ms\n", "1-2", "'delay' does not hold numbers"),
         ("Ann 35\nBo 47\n", "Ann-35 Bo-47", "look like a table of nodes"),
         ("6 5 3\n1 2 2\n2 3 2\n3 4 2\n", "6-5:3 1-2:2 2-3:2 3-4:2", "if it gives the size"),
         ("1|2|0|bgp\n2|3|-1|mlp\n", "1-2 2-3", "read as AS relationships"),
@@ -155,6 +172,11 @@ def test_a_choice_is_never_made_in_silence(tmp_path, text, graph, remark):
     (note,) = loaded.notes
     assert spelled(loaded) == graph
     assert remark in note
+
+
+def test_the_zeros_of_a_matrix_in_long_form_are_pointed_out(tmp_path):
+    loaded = load(tmp_path, "Var1,Var2,value\na,a,0\nb,a,0\na,b,0\nb,b,1\n")
+    assert "those of weight 0 are edges too" in loaded.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -219,6 +241,7 @@ def test_an_ambiguous_table_asks_and_a_flag_settles_it(tmp_path, text, cause, op
         ("3\n1 2\n2 9\n9 4\n4 1\n", "line 1: 3 stands alone, but counts neither"),
         ("from,to,length\n1,2,3\n2,3,NaN\n", "line 3: the length 'NaN' is not a finite"),
         ("1 0.5 0.25\n2 1.5 3\n", "line 1: these rows look like nodes with their coordinates"),
+        ("from,to\n1,2\n#N/A,3\n", "line 3: the first cell holds the spreadsheet's error"),
         ("# only a remark\n", "line 1: the file has no edges"),
     ],
     ids=lambda value: value[:30],
