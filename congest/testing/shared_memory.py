@@ -96,6 +96,7 @@ class SharedMemory:
         self._objects: dict[int, object] = {}  # Kept alive, so that no id is used again.
         self._places: list[_Place] = []
         self._random_generators: list[_Place] = []
+        self._seeders: list[Callable[[int], object]] = []
         self._modules: list[types.ModuleType] = []
         self._pending = deque(roots.items())
         while self._pending:
@@ -127,11 +128,17 @@ class SharedMemory:
 
     def changed(self) -> str | None:
         """The name of something that has been written to, if anything has."""
-        return next((place.name for place in self._places if place.changed()), None)
+        return next((_quoted(place.name) for place in self._places if place.changed()), None)
 
     def drawn_from(self) -> str | None:
         """The name of a shared random number generator that has been used, if one has."""
-        return next((place.name for place in self._random_generators if place.changed()), None)
+        used = (place for place in self._random_generators if place.changed())
+        return next((_quoted(place.name) for place in used), None)
+
+    def reseed(self, seed: int) -> None:
+        """Seed all shared random number generators, with a number below 2³²."""
+        for seed_one in self._seeders:
+            seed_one(seed)
 
     def restore(self) -> None:
         """Undo every write that can be undone."""
@@ -145,7 +152,7 @@ class SharedMemory:
             if type(value) in ATOMS or value is ABSENT or value in self:
                 continue
             if len(self._objects) >= _MOST_OBJECTS:
-                self.unwatched = f"`{name}`, which is too large"
+                self.unwatched = f"{_quoted(name)}, which is too large"
                 self._modules.clear()
                 self._pending.clear()
                 return
@@ -165,16 +172,18 @@ class SharedMemory:
         elif kind is types.CellType:
             self._watch(name, lambda: [_cell_contents(value)], lambda old: _fill_cell(value, *old))
         elif issubclass(kind, random.Random) and not issubclass(kind, random.SystemRandom):
-            self._watch_generator(name, value.getstate, value.setstate)
+            self._watch_generator(name, value.getstate, value.setstate, value.seed)
+        elif kind.__module__.startswith("numpy.random") and hasattr(kind, "shuffle"):
+            self._watch_numpy_generator(name, value)
         elif not issubclass(kind, _NOT_MEMORY):
             self._visit_instance(name, value)
 
     def _visit_module(self, module: types.ModuleType) -> None:
         if module is random:
-            self._watch_generator("random", random.getstate, random.setstate)
+            self._watch_generator("random", random.getstate, random.setstate, random.seed)
         elif module.__name__ in ("numpy", "numpy.random"):
             legacy = importlib.import_module("numpy.random")
-            self._watch_generator("numpy.random", legacy.get_state, legacy.set_state)
+            self._watch_generator("numpy.random", legacy.get_state, legacy.set_state, legacy.seed)
         elif module.__name__ == "congest" or not is_library_module(module):
             self._modules.append(module)  # Through `congest`, code can name the primitives.
 
@@ -269,11 +278,26 @@ class SharedMemory:
         if getattr(owner, "__name__", "") != "congest":
             self._places.append(_Place(name, read, write, _same_objects, read()))
 
-    def _watch_generator(self, name: str, get: Callable[[], Any], put: Callable[..., Any]) -> None:
+    def _watch_generator(
+        self,
+        name: str,
+        get: Callable[[], Any],
+        put: Callable[..., Any],
+        seed: Callable[[int], object],
+    ) -> None:
         def same(now: Any, saved: Any) -> bool:  # NumPy's state holds an array.
             return pickle.dumps(now) == pickle.dumps(saved)
 
         self._random_generators.append(_Place(name, get, put, same, get()))
+        self._seeders.append(seed)
+
+    def _watch_numpy_generator(self, name: str, generator: Any) -> None:
+        if not hasattr(generator, "bit_generator"):  # It is the older `RandomState`.
+            self._watch_generator(name, generator.get_state, generator.set_state, generator.seed)
+            return
+        bits = generator.bit_generator
+        put = functools.partial(setattr, bits, "state")
+        self._watch_generator(name, lambda: bits.state, put, lambda n: put(type(bits)(n).state))
 
     def _watch_cache(self, name: str, cache: Any) -> None:
         """A `functools.cache` is harmless while all that it adds is immutable."""
@@ -296,7 +320,7 @@ class SharedMemory:
         try:
             saved = read()
         except Exception:
-            self.unwatched = f"`{name}`, a {type(value).__name__}"
+            self.unwatched = f"{_quoted(name)}, a {type(value).__name__}"
             self.beyond_restoring.add(id(value))
             return
         write = None
@@ -349,6 +373,11 @@ def _names_in(function: types.CodeType) -> _Names:
                 # What is imported from a package may be a module that is not loaded yet.
                 imports.update((f"{step.argval}.{m}".lstrip("."), level) for m in members or ())
     return _Names(frozenset(names), tuple(sorted(global_names)), tuple(sorted(imports)))
+
+
+def _quoted(name: str) -> str:
+    """Mark a name from the user's code as such, but not a phrase like "a default of f"."""
+    return name if " " in name else f"`{name}`"
 
 
 def _is_bookkeeping(owner: object, name: str) -> bool:

@@ -6,8 +6,6 @@ alone sees nothing that another wrote.
 
 from __future__ import annotations
 
-import contextlib
-import io
 import json
 import math
 import os
@@ -16,15 +14,19 @@ import signal
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from congest.node import Node, Protocol
 from congest.testing.cases import Setup, fresh
+from congest.testing.isolation import id_of
 from congest.testing.locality.transcripts import (
     HOLDS_THE_GRAPH,
     Recording,
     Transcript,
+    as_generator,
     difference,
     with_other_ids,
 )
 from congest.testing.shared_memory import SharedMemory, shared_by_nodes
+from congest.testing.silence import silenced
 from roundlab_core.timeouts import Timeout, time_limit
 
 if TYPE_CHECKING:
@@ -56,8 +58,8 @@ def examine_locality(
     """Look quickly for information that reaches a node by another way than messages.
 
     It is `assert_local` without the fresh process, and with a verdict in place of an exception.
-    It leaves the protocol's globals as it found them, and hides what the protocol prints. Call it
-    before any other run, since a leak through what such a run left behind can look like a constant.
+    It leaves the protocol's globals as it found them, and hides what the protocol prints or logs.
+    Call it before any other run, since a leak through what that left can pass for a constant.
 
     Parameters
     ----------
@@ -106,15 +108,13 @@ class _Examination(NamedTuple):
     options: Mapping[str, Any]
     memory: SharedMemory
     timeout: float | None
+    reseeded: bool = False
+    """Whether the protocol seeds the shared random number generators before each turn."""
 
     def verdict(self) -> Locality:
         """Examine the protocol in silence and in time, and put the memory back."""
         try:
-            with (
-                contextlib.redirect_stdout(_Discard()),
-                contextlib.redirect_stderr(_Discard()),
-                time_limit(self.timeout),
-            ):
+            with silenced(), time_limit(self.timeout):
                 return self._both_runs()
         except Timeout as error:
             if error.seconds != self.timeout:  # It is the caller's limit.
@@ -153,15 +153,19 @@ class _Examination(NamedTuple):
                 break
         else:
             return None
-        if random_source:
-            return Locality("unknown", f"it draws from `{random_source}` instead of node.rng")
+        if random_source and not self.reseeded:
+            # The coins explain a difference, but they must not hide a leak beside them.
+            steady = _reseeding(self.protocol, self.memory)
+            found = self._replace(protocol=steady, reseeded=True)._both_runs()
+            unknown = Locality("unknown", f"it draws from {random_source} instead of node.rng")
+            return found if found.verdict == "leaks" else unknown
         # What cannot be put back makes every run differ, but then it is known to be shared.
         explained = not self.memory.restorable and self._has_common_part()
         if not explained and _actions(self._record(options)[0].transcripts) != _actions(
             recording.transcripts
         ):
             return Locality("unknown", "two runs with the same seed differ")
-        shared = f"the nodes share `{written}`, and " if written else ""
+        shared = f"the nodes share {written}, and " if written else ""
         who = f"node {transcript.viewpoint.id} acts otherwise when replayed alone"
         return Locality("leaks", f"{shared}{who}: {' '.join(how.split())}")
 
@@ -175,6 +179,23 @@ class _Examination(NamedTuple):
         return len(set(parts)) < len(parts)
 
 
+def _reseeding(protocol: Callable[..., Any], memory: SharedMemory) -> Callable[..., Any]:
+    """The same protocol, with its draws from shared generators fixed by the node and the round."""
+
+    def reseeding(node: Node, /, **params: Any) -> Protocol[Any]:
+        inner = as_generator(protocol, node, params)
+        inbox: Any = None
+        while True:
+            memory.reseed(hash((id_of(node), node.round)) % 2**32)
+            try:
+                request = inner.send(inbox)
+            except StopIteration as halt:
+                return halt.value
+            inbox = yield request
+
+    return reseeding
+
+
 def _actions(transcripts: list[Transcript]) -> list[object]:
     return [([turn.action for turn in each.turns], each.output) for each in transcripts]
 
@@ -182,11 +203,6 @@ def _actions(transcripts: list[Transcript]) -> list[object]:
 def _failed(error: BaseException) -> str:
     first_line = str(error).partition("\n")[0]
     return f"the trial run failed with {type(error).__name__}: {first_line}".removesuffix(": ")
-
-
-class _Discard(io.TextIOBase):
-    def write(self, text: str) -> int:
-        return len(text)
 
 
 def _in_a_child_process(examine: Callable[[], Locality], timeout: float | None) -> Locality:
@@ -199,16 +215,16 @@ def _in_a_child_process(examine: Callable[[], Locality], timeout: float | None) 
             os._exit(0)
     os.close(writer)
     answer = b""
+    # The child has its own limit, but one long call into C would outlast that.
+    seconds = None if timeout is None or timeout == math.inf else timeout + 1
     try:
         with open(reader, "rb") as pipe:
-            # The child has its own limit, but one long call into C would outlast that.
-            if select.select([pipe], [], [], None if timeout in (None, math.inf) else timeout + 1)[
-                0
-            ]:
+            ready, _, _ = select.select([pipe], [], [], seconds)
+            if ready:
                 answer = pipe.read()
     finally:
         os.kill(child, signal.SIGKILL)
         os.waitpid(child, 0)
-    return (
-        Locality(*json.loads(answer)) if answer else Locality("unknown", "the trial run broke off")
-    )
+    if not answer:
+        return Locality("unknown", "the trial run broke off")
+    return Locality(*json.loads(answer))

@@ -113,15 +113,19 @@ def _replayed(node: LoneNode, transcript: Transcript, alone: Transcript) -> Iter
         yield alone.turns[number]
 
 
+def as_generator(
+    protocol: Callable[..., Any], node: Node, params: Mapping[str, Any]
+) -> Protocol[Any]:
+    """Run a protocol as a generator, even if it is a plain function."""
+    outcome = protocol(node, **params)
+    return (yield from outcome) if isinstance(outcome, GeneratorType) else outcome
+
+
 def _recorded(protocol: Callable[..., Any], transcripts: Mapping[int, Transcript]) -> Any:
     """The same protocol, with each node adding its turns to its transcript."""
 
-    def whole(node: Node, params: Mapping[str, Any]) -> Protocol[Any]:
-        outcome = protocol(node, **params)
-        return (yield from outcome) if isinstance(outcome, GeneratorType) else outcome
-
     def recording(node: Node, /, **params: Any) -> Protocol[Any]:
-        turns, inner = transcripts[id_of(node)].turns, whole(node, params)
+        turns, inner = transcripts[id_of(node)].turns, as_generator(protocol, node, params)
         inbox: Any = None
         while True:
             seen, then = None if inbox is None else dict(inbox), "stops"

@@ -1,6 +1,7 @@
 import enum
 import functools
 import itertools
+import logging
 import queue
 import random
 import subprocess
@@ -10,6 +11,7 @@ import time
 from dataclasses import dataclass
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import congest
@@ -320,3 +322,43 @@ def test_the_quick_test_says_when_it_cannot_tell(protocol, reason):
     found = examine_locality(protocol, PATH, timeout=0.1 if protocol is hangs else None)
     assert found.verdict == "unknown"
     assert reason in found.reason
+
+
+COINS = {
+    "the module": lambda: random.random(),
+    "an imported name": random.random,
+    "NumPy's module": lambda: np.random.rand(),
+    "a Generator": lambda coins=np.random.default_rng(): coins.random(),  # noqa: B008
+    "a RandomState": lambda coins=np.random.RandomState(): coins.rand(),  # noqa: B008
+}
+
+
+@pytest.mark.parametrize("draw", COINS.values(), ids=COINS)
+def test_coins_from_outside_neither_hide_a_leak_nor_count_as_one(draw):
+    tickets = {}
+
+    def honest(node):
+        tickets[node.id] = int(1000 * draw())
+        node.broadcast(tickets[node.id])
+        return max((yield).values())
+
+    def leaky(node):
+        tickets[node.id] = int(1000 * draw())
+        yield
+        return max(tickets.values())
+
+    found = examine_locality(honest, PATH)
+    assert found.verdict == "unknown"
+    assert "instead of node.rng" in found.reason
+    assert "share `tickets`" in examine_locality(leaky, nx.path_graph(8)).reason
+
+
+def test_the_quick_test_logs_nothing_and_leaves_the_real_run_its_log(capsys, monkeypatch):
+    monkeypatch.setattr(logging.getLogger(), "handlers", [])
+
+    def chatty(node):
+        logging.warning("node %d is here", node.id)
+
+    assert examine_locality(chatty, PATH).verdict == "local"
+    congest.run(chatty, PATH)
+    assert capsys.readouterr().err.count("node 0 is here") == 1
