@@ -42,13 +42,17 @@ class Setup:
     """The protocol under test and its run options, some of which may depend on the graph.
 
     A `roundlab.Experiment` may stand for the protocol. It brings its own options and `verify`.
+    With `vary_inputs`, the caller chooses the inputs, unless the experiment gives only some.
     """
 
-    def __init__(self, subject: Any, given: Mapping[str, Any], caller: str) -> None:
+    def __init__(
+        self, subject: Any, given: Mapping[str, Any], caller: str, *, vary_inputs: bool = False
+    ) -> None:
         for name in given.keys() - {field.name for field in fields(Settings)}:
             raise TypeError(f"{name!r} is not an option of {caller}() or of congest.run()")
         self.experiment = subject if hasattr(subject, "options_for") else None
         self.given = dict(given)
+        self.vary_inputs = vary_inputs
         self.protocol: Callable[..., Any] = subject
         self.verify = None
         self.engine = "actors"
@@ -68,6 +72,9 @@ class Setup:
         if seed is None:
             seed = self.given.get("seed", 0)
         options = self.experiment.options_for(graph, seed) if self.experiment else {}
+        # On a single node, an input for one node, such as a source, is also one for all.
+        if self.vary_inputs and len(graph) > 1 and fixes_every_input(options, graph):
+            del options["inputs"]
         for name, value in self.given.items():
             options[name] = value_for(value, graph, seed) if name in _PER_GRAPH else value
         return options
@@ -77,6 +84,12 @@ class Setup:
         inputs, faults = self.given.get("inputs"), self.given.get("faults")
         labels = set(inputs) if isinstance(inputs, Mapping) else set()
         return labels | faults.labels() if isinstance(faults, Faults) else labels
+
+
+def fixes_every_input(options: Mapping[str, Any], graph: nx.Graph[Any]) -> bool:
+    """Whether the `inputs` among these options name all nodes."""
+    inputs = options.get("inputs")
+    return isinstance(inputs, Mapping) and all(label in inputs for label in graph)
 
 
 def fresh(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from congest.testing.cases import ID_ORDERS, Setup, Variations
 from congest.testing.coverage import Coverage
-from congest.testing.exploring.search import MAX_STATES
+from congest.testing.exploring.search import MAX_STATES, given_budgets
 from congest.testing.failures import report
 from congest.testing.graph_search import GraphSearch, is_family, is_strategy
 from congest.testing.graphs import FAMILIES
@@ -142,12 +142,11 @@ def check(
     5
     """
     __tracebackhide__ = True
-    budgets = {name: options.pop(name) for name in _BUDGETS if name in options}
-    budgets = {name: given for name, given in budgets.items() if given is not None}
+    budgets = given_budgets(**{name: options.pop(name, None) for name in _BUDGETS})
     exploring = any(not isinstance(given, int) or given != 0 for given in budgets.values())
     if isinstance(ids, Mapping) or callable(ids):
         ids, options = ("ordered",), {**options, "ids": ids}
-    setup = Setup(protocol, options, "check")
+    setup = Setup(protocol, options, "check", vary_inputs="input_values" in budgets)
     if graphs is None:
         graphs = setup.family or "connected"
     if ids is None:

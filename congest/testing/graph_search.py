@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from congest.errors import RoundLimitExceeded
-from congest.testing.cases import Case, Setup, Variations
+from congest.testing.cases import Case, Setup, Variations, fixes_every_input
 from congest.testing.coverage import Coverage
-from congest.testing.exploring.search import explore_case
+from congest.testing.exploring.search import NO_INPUT_TO_VARY, explore_case
 from congest.testing.failures import Finding, IncompleteSearch, counted
 from congest.testing.graphs import (
     awkward_graphs,
@@ -46,6 +46,7 @@ class GraphSearch:
     runs: int = field(default=0, init=False)
     largest: int = field(default=0, init=False)
     states: int = field(default=0, init=False)
+    some_input_was_free: bool = field(default=False, init=False)
 
     def cases(self, graphs: Any, exhaustive: int, examples: int) -> Iterator[Case]:
         """List the cases to try, the smallest first as far as that can be known."""
@@ -74,6 +75,7 @@ class GraphSearch:
         if self.budgets is None:
             defect = self.trial.defect(case.graph, options)
             return defect and Finding(case, options, defect)
+        self.some_input_was_free |= not fixes_every_input(options, case.graph)
         try:
             outcome = explore_case(self.trial, case, options, self.budgets, self.max_states)
         except IncompleteSearch as error:
@@ -88,6 +90,8 @@ class GraphSearch:
         """Say what a search that found nothing has tried."""
         if not self.runs:
             raise ValueError("no graph met the conditions, so nothing was checked")
+        if self.setup.vary_inputs and not self.some_input_was_free:
+            raise ValueError(NO_INPUT_TO_VARY)
         coverage = Coverage(self.runs, self.largest)
         coverage.states = None if self.budgets is None else self.states
         coverage.rate = rate

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from congest.errors import Deadlock, RoundLimitExceeded
 from congest.testing.cases import Case, value_for
-from congest.testing.failures import Finding, counted
+from congest.testing.failures import Finding
 
 _MISS = 0.01
 """The chance that an instance which fails twice as often as claimed is passed."""
@@ -82,8 +82,10 @@ class Sampler:
     def among(self, instances: Iterable[Case]) -> Finding | None:
         """Find a failing run of an instance that breaks the claim, if one does."""
         worst, worst_ratio = None, -1.0
+        allowed_rates = []
         for number, instance in enumerate(instances, start=1):
             p = self._allowed_rate(instance)
+            allowed_rates.append(p)
             if p >= 1:  # As 1/n is for n = 1. Only a defect that is never allowed can show.
                 found = self._attempt(instance)
                 if found and not _is_allowed(found):
@@ -96,6 +98,11 @@ class Sampler:
                 return self._rejection(instance, found)
             if p and rate / p >= worst_ratio:
                 worst, worst_ratio = instance, rate / p
+        if allowed_rates and min(allowed_rates) >= 1:
+            raise ValueError(
+                "fails_at_most is 1 or more on every graph that was tried, so no protocol could "
+                "fail. Try larger graphs, with min_nodes and max_nodes."
+            )
         if worst is None:
             return None
         found = self._measure(worst)
@@ -161,7 +168,7 @@ class Sampler:
             return found
         return found.explained(
             before=f"It may fail with probability {self._allowed_rate(found.case):.3g}, "
-            f"but on these {counted(len(found.case.graph), 'node')} {self.rate}.\n"
+            f"but on this graph {self.rate}.\n"
             f"The chance of a false alarm is at most {self._false_alarm:g}. In one of the runs:"
         )
 

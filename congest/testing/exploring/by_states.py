@@ -149,15 +149,18 @@ class StateSearch:
             raise _Suspect(path)
         if trial.invariants:
             simulation = self._views.simulation(state, round, finished=ended)
-            defect = trial.broken_invariant(self._graph, simulation)
+            with self._views.on_show():
+                defect = trial.broken_invariant(self._graph, simulation)
             if name := self._invariants_memory.changed():
                 self._invariants_memory.restore()
-                raise CannotMerge(f"an invariant keeps `{name}` from one call to the next")
+                raise CannotMerge(f"an invariant keeps {name} from one call to the next")
             if defect:
                 raise _Suspect(path)
         if ended:
             problem.endings += 1
-            if trial.judge(problem.graph, self._views.result(state, round, inputs)):
+            with self._views.on_show():
+                defect = trial.judge(problem.graph, self._views.result(state, round, inputs))
+            if defect:
                 raise _Suspect(path)
 
     def _rounds_to_play(

@@ -161,7 +161,7 @@ class LocalSteps:
                 raise
             return LocalState(before.id, "failed").silent
         if name := problem.memory.changed():
-            raise CannotMerge(f"the protocol writes to `{name}`, which all nodes share")
+            raise CannotMerge(f"the protocol writes to {name}, which all nodes share")
         problem.refuse_shared_randomness()
         if node.error is not None:
             node.close()

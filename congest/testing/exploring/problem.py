@@ -59,6 +59,8 @@ class Problem:
         self.settings = settings = Settings(**own_options)
         self.settings_of_a_lone_node = replace(settings, inputs=None, faults=None, on_round=None)
         self.network = network = network_for(graph, settings)
+        for label in settings.inputs or ():
+            network.id_of(label, "inputs")  # It raises for a label that is no node's.
         self.memory = shared_by_nodes(trial.protocol, graph, own_options, budget.input_values)
         self.last_round = math.inf if settings.max_rounds is None else settings.max_rounds
         self.ports = None
@@ -141,6 +143,6 @@ class Problem:
         """Raise if the protocol has tossed coins that the seed does not fix."""
         if name := self.memory.drawn_from():
             raise IncompleteSearch(
-                f"the protocol draws from `{name}`, which the seed does not fix, so its "
+                f"the protocol draws from {name}, which the seed does not fix, so its "
                 "executions cannot be listed. Take random numbers from node.rng."
             )

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from congest.testing.cases import Case, Setup, value_for
+from congest.testing.cases import Case, Setup, fixes_every_input, value_for
 from congest.testing.exploring.adversary import Budget
 from congest.testing.exploring.by_runs import RunSearch
 from congest.testing.exploring.by_states import StateSearch
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 MAX_STATES = 500_000
+NO_INPUT_TO_VARY = "`inputs` names every node, so no node would get one of the `input_values`"
 _PROGRESS_DELAY = 1.0
 
 
@@ -51,6 +52,7 @@ class Exploration:
     seed: int
     remark: str = field(default="", repr=False)
     _budget: Budget = field(default=Budget(), repr=False)
+    _verified: bool = field(default=True, repr=False)
 
     def __str__(self) -> str:
         inputs = ""
@@ -59,6 +61,7 @@ class Exploration:
         lines = [
             f"Every execution with {describe_budget(self._budget)} passes{inputs}.",
             f"That is {counted(self.states, 'state')}, with the coins fixed by seed {self.seed}.",
+            "" if self._verified else "No output was checked, since there is no verify.",
             self.remark,
         ]
         return "\n".join(filter(None, lines))
@@ -72,7 +75,7 @@ def explore(
     crashes: int = 0,
     omissions: int = 0,
     delays: int = 0,
-    byzantine: int = 0,
+    byzantine: int | None = None,
     forgeries: Iterable[Any] | None = None,
     input_values: Iterable[Any] | None = None,
     invariants: Invariant | Iterable[Invariant] = (),
@@ -105,7 +108,8 @@ def explore(
     forgeries
         The messages that a liar may send.
     input_values
-        Each node gets any of these as `node.input`, unless `inputs` gives it one.
+        Each node gets any of these as `node.input`, unless `inputs` gives it one. They replace
+        an experiment's inputs, if it has one for every node.
     invariants
         One or more of `invariant(graph, simulation)`, to hold at the start and after every round
         that is not silent.
@@ -146,21 +150,42 @@ def explore(
     8
     """
     __tracebackhide__ = True
-    setup = Setup(protocol, options, "explore")
+    setup = Setup(protocol, options, "explore", vary_inputs=input_values is not None)
     if not hasattr(graph, "adjacency") or not len(graph):
         raise TypeError(f"the graph must be a NetworkX graph with nodes, not {graph!r}")
     if setup.engine != "actors":
         raise ValueError("the array engine has no faults to explore")
     verify = setup.verify if verify is None else verify
     trial = Trial(setup.protocol, verify, listed(invariants), timeout=timeout)
-    given = {"crashes": crashes, "omissions": omissions, "delays": delays, "byzantine": byzantine}
-    given |= {"forgeries": forgeries, "input_values": input_values}  # type: ignore[dict-item]
+    budgets = given_budgets(
+        crashes=crashes,
+        omissions=omissions,
+        delays=delays,
+        byzantine=byzantine,
+        forgeries=forgeries,
+        input_values=input_values,
+    )
     case = Case(graph, options.get("seed", 0))
-    outcome = explore_case(trial, case, case.options(setup), given, max_states, progress)
+    options = case.options(setup)
+    if setup.vary_inputs and fixes_every_input(options, graph):
+        raise ValueError(NO_INPUT_TO_VARY)
+    outcome = explore_case(trial, case, options, budgets, max_states, progress)
     if isinstance(outcome, Finding):
         writer = SourceWriter(sys._getframe(1), ("protocol", "graph", "verify"))
         raise report(outcome, trial, setup, writer)
     return outcome
+
+
+def given_budgets(**keywords: Any) -> dict[str, Any]:
+    """Pick out the keywords of a `Budget` that are not None, in a form fit for many searches."""
+    given = {
+        name: tuple(value) if isinstance(value, Iterator) else value
+        for name, value in keywords.items()
+        if value is not None
+    }
+    if "forgeries" in given and "byzantine" not in given:
+        raise ValueError("there are forgeries, but no liar to send them; give byzantine=1")
+    return given
 
 
 def explore_case(
@@ -192,8 +217,8 @@ def explore_case(
             "matter, so this is not a pass. Have the nodes halt by some round."
         )
     inputs = sum(1 for _ in problem.all_inputs())
-    seed = problem.settings.seed
-    return Exploration(problem.states, problem.endings, inputs, seed, remark, budget)
+    seed, verified = problem.settings.seed, bool(trial.verify or trial.invariants)
+    return Exploration(problem.states, problem.endings, inputs, seed, remark, budget, verified)
 
 
 def describe_budget(budget: Budget) -> str:
@@ -254,7 +279,7 @@ def _require_independent_nodes(problem: Problem) -> None:
             "must take its random numbers from node.rng, and must not read the clock."
         )
     if written:
-        raise CannotMerge(f"the protocol writes to `{written}`, which all nodes share")
+        raise CannotMerge(f"the protocol writes to {written}, which all nodes share")
     if problem.memory.unwatched:
         raise CannotMerge(f"the nodes share {problem.memory.unwatched}")
     for name in ("faults", "on_round"):

@@ -7,8 +7,9 @@ the state does not fix raises, and the search starts again in a way that does fi
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, NoReturn
 
 from congest.records import Result
@@ -22,25 +23,24 @@ class NeedsTraffic(BaseException):
     """The test reads a count of messages or bits, which must then be a part of every state."""
 
 
-def _refuse(name: str) -> NoReturn:
-    raise CannotMerge(f"the test reads `{name}`, which depends on the whole execution")
-
-
 class _Partial:
     """Refuses to show any attribute that it was not given, also by printing or comparing."""
 
     _name = ""
+    _views: Views
 
     def __getattr__(self, attribute: str) -> Any:
         if attribute.startswith("__"):
             raise AttributeError(attribute)
-        _refuse(f"{self._name}.{attribute}")
+        self._views.refuse(f"{self._name}.{attribute}")
 
     def __repr__(self) -> str:
-        _refuse(self._name)
+        if not self._views.showing:  # As when a debugger lists the variables of a test.
+            return f"<a {self._name} of explore>"
+        self._views.refuse(self._name)
 
     def __eq__(self, other: object) -> bool:
-        _refuse(self._name)
+        self._views.refuse(self._name)
 
 
 class _Cost(_Partial):
@@ -59,20 +59,20 @@ class _Cost(_Partial):
         if attribute not in Traffic._fields:
             return super().__getattr__(attribute)
         if self._traffic is None:
-            raise NeedsTraffic(f"explore knows cost.{attribute} only if verify itself reads it")
+            self._views.refuse(f"cost.{attribute}", NeedsTraffic)
         return getattr(self._traffic, attribute)
 
 
 class _Result(_Partial, Result):
     _name = "result"
 
-    def __init__(self, **known: Any) -> None:
-        vars(self).update(known)
+    def __init__(self, views: Views, **known: Any) -> None:
+        vars(self).update(known, _views=views)
 
     def __getattribute__(self, name: str) -> Any:
         known = object.__getattribute__(self, "__dict__")
         if name in _RESULT_FIELDS and name not in known:  # Else the field's default would show.
-            _refuse(f"result.{name}")
+            known["_views"].refuse(f"result.{name}")
         return object.__getattribute__(self, name)
 
 
@@ -99,7 +99,7 @@ class _Simulation(_Partial):
             raise KeyError(f"{label!r} is not a node of the graph")
         step = self._steps[self.ids[label]]
         if step.state.view is None or not copy:
-            _refuse(f"simulation.state({label!r})")
+            self._views.refuse(f"simulation.state({label!r})")
         outbox = {receiver: payload.value for receiver, payload in step.outbox.items()}
         return self._views.copied(step.state.view, outbox)
 
@@ -110,7 +110,31 @@ class Views:
     def __init__(self, problem: Problem, local: LocalSteps) -> None:
         self.problem = problem
         self.round_was_read = False
+        self.showing = False
+        """Whether a `verify` or an invariant is running."""
         self._copy = local.copy_of
+        self._refusal: BaseException | None = None
+
+    @contextlib.contextmanager
+    def on_show(self) -> Iterator[None]:
+        """Surround a call of the user's test. A refusal gets out even past a bare `except:`."""
+        self.showing, self._refusal = True, None
+        try:
+            yield
+        finally:
+            self.showing = False
+        if self._refusal is not None:
+            raise self._refusal
+
+    def refuse(self, name: str, signal: type[BaseException] = CannotMerge) -> NoReturn:
+        """Raise, because something was read that the state does not fix."""
+        if not self.showing:
+            raise AttributeError(
+                f"`{name}` cannot be read from what was kept of a search: one result stands for "
+                "many executions. Read it inside verify or the invariant."
+            )
+        self._refusal = signal(f"the test reads `{name}`, which depends on the whole execution")
+        raise self._refusal
 
     def result(self, state: State, round: int, inputs: Inputs) -> Result:
         """Show a state in which the run has ended."""
@@ -121,6 +145,7 @@ class Views:
             return frozenset(label for label, id in ids.items() if states[id].status == status)
 
         return _Result(
+            self,
             outputs={label: self._copy(states[id].output) for label, id in ids.items()},
             cost=_Cost(self, state, round),
             ids=dict(ids),

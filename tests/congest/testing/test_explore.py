@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 import congest
+import roundlab
 from algorithms import classic
 from congest import primitives
 from congest.testing import Counterexample, IncompleteSearch, check, checkers, explore
@@ -414,3 +415,58 @@ def test_all_but_the_strategies_work_without_the_extras():
         "print(examine_locality(mine, nx.path_graph(2)).verdict, check(mine, max_nodes=9).largest)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "local 9\n"
+
+
+def test_input_values_replace_the_inputs_that_an_experiment_has_for_all():
+    lab = roundlab.Experiment(
+        least,
+        family="complete",
+        inputs=lambda graph: dict.fromkeys(graph, 1),
+        params={"rounds": 1},
+        verify=checkers.consensus,
+    )
+    explore(lab, K3, crashes=1)
+    failure_of(explore, lab, K3, crashes=1, input_values=BITS)
+    failure_of(check, lab, crashes=1, input_values=iter(BITS))
+    with pytest.raises(AssertionError, match="no agreement"):
+        roundlab.check(lab.replace(check={"crashes": 1, "input_values": BITS}))
+    assert explore(lab.replace(inputs={0: 1}), K3, input_values=BITS).inputs == 4
+
+
+@pytest.mark.parametrize("search", [explore, lambda p, graph, **k: check(p, graphs=[graph], **k)])
+@pytest.mark.parametrize(
+    ("keywords", "error"),
+    [
+        ({"inputs": dict.fromkeys(K3, 1), "input_values": BITS}, "names every node"),
+        ({"inputs": lambda graph: {0: 1, "1": 1}, "input_values": BITS}, "'1', which is not"),
+        ({"forgeries": BITS, "input_values": BITS}, "no liar"),
+    ],
+)
+def test_an_argument_that_would_have_no_effect_is_refused(search, keywords, error):
+    with pytest.raises(ValueError, match=error):
+        search(least, K3, params={"rounds": 1}, **keywords)
+
+
+@pytest.mark.parametrize("read", [lambda r: r.cost.messages == 4, lambda r: not r.phases])
+def test_a_bare_except_in_verify_does_not_hide_a_failure(read):
+    def verify(graph, result):
+        try:
+            return read(result)
+        except:  # noqa: E722
+            return True
+
+    failure_of(explore, complains, nx.path_graph(2), verify, omissions=1)
+
+
+def test_a_result_that_was_kept_says_what_it_lacks():
+    kept = []
+    explore(complains, nx.path_graph(2), lambda graph, result: kept.append(result))
+    assert kept[0].outputs == {0: None, 1: None}
+    assert "explore" in repr(kept)
+    with pytest.raises(AttributeError, match="inside verify"):
+        kept[0].cost.messages  # noqa: B018
+
+
+def test_a_pass_without_verify_says_so():
+    assert "No output was checked" in str(explore(complains, K3))
+    assert "No output was checked" not in str(flooding(3, 0, 1))

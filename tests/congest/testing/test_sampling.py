@@ -84,3 +84,8 @@ def test_the_stated_error_rates_hold():
 def test_a_claim_that_cannot_be_tested_is_refused(keywords):
     with pytest.raises(ValueError):
         check(lambda node: None, **{"fails_at_most": 0.1} | keywords)
+
+
+def test_a_claim_that_allows_every_failure_is_no_pass():
+    with pytest.raises(ValueError, match="no protocol could fail"):
+        check(lambda node: 0, lambda graph, result: False, fails_at_most=lambda g: 10 / len(g))
