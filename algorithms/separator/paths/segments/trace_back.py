@@ -10,7 +10,7 @@ After: every node knows its step on the k + 1 paths, and the first node of each 
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from algorithms.separator.paths.bridges import Bridges, sum_up_bridge
 from algorithms.separator.paths.flow import Flow
@@ -21,6 +21,25 @@ from congest import Protocol
 from congest.primitives import Step, aggregate, convergecast, route
 
 Label = tuple[int, ...]
+
+
+class Offer(NamedTuple):
+    """A label with which a node can be entered, from a neighbour or (None) from the sources."""
+
+    label: Label
+    neighbor: int | None
+
+
+class Crossing(NamedTuple):
+    """One node's share of the ways through its bridge."""
+
+    pointers: dict[Half, Pointer | None]
+    label: Label | None
+    """The least label with which the bridge is entered."""
+    exits: list[int]
+    """The path nodes at which the bridge comes out from this node."""
+    to_targets: bool
+    """Whether it comes out at the targets from this node."""
 
 
 def augment_by_labels(flow: Flow, bridges: Bridges, partitions: list[Partition]) -> Protocol[None]:
@@ -79,34 +98,38 @@ def _point_back(
     flow, tree = gaps.flow, gaps.flow.tree
     leaving = yield from gaps.behind(label)
     offers = yield from gaps.tell(flow.off_path(), leaving)
-    best = min(((offer, v) for v, offer in offers.items()), default=None)
-    entry = (zero, None) if flow.source_neighbor is not None else best
-    pointers, bridge_label, exits, last = yield from _cross_bridge(gaps, entry)
-    offers |= yield from gaps.tell(exits, bridge_label)
+    entry = _least(offers) if flow.source_neighbor is None else Offer(zero, None)
+    crossing = yield from _cross_bridge(gaps, entry)
+    offers |= yield from gaps.tell(crossing.exits, crossing.label)
     if flow.step is None:
-        return pointers, bridge_label if last else None
+        return crossing.pointers, crossing.label if crossing.to_targets else None
 
+    pointers: dict[Half, Pointer | None] = {}
     if leaving is not None:
         assert flow.step.successor is not None
         pointers[Half.OUT] = Pointer(flow.step.successor, Half.IN)
-    if label is not None:
+    if label is not None and flow.source_neighbor is not None:
+        pointers[Half.IN] = None
+    elif label is not None:
         # Point over a hop if one brings a smaller label, and otherwise on along the path.
-        offer, neighbor = min(((offer, v) for v, offer in offers.items()), default=(label, 0))
-        pointer = Pointer(neighbor if offer < label else tree.node.id, Half.OUT)
-        pointers[Half.IN] = pointer if flow.source_neighbor is None else None
+        best = _least(offers)
+        over_hop = best is not None and best.label < label
+        pointers[Half.IN] = _pointer_to(best) if over_hop else Pointer(tree.node.id, Half.OUT)
     return pointers, None if flow.target_neighbor is None else leaving
 
 
-def _cross_bridge(
-    gaps: Gaps, entry: tuple[Label, int | None] | None
-) -> Protocol[tuple[dict[Half, Pointer | None], Label | None, list[int], bool]]:
-    """Point from a bridge's k + 1 exits to its least-labelled entry.
+def _least(offers: dict[int, Label]) -> Offer | None:
+    return min((Offer(label, neighbor) for neighbor, label in offers.items()), default=None)
 
-    Returns the pointers, the bridge's label, the path nodes at which it comes out from this node,
-    and whether it comes out at the targets from here.
-    """
+
+def _pointer_to(offer: Offer | None) -> Pointer | None:
+    return None if offer is None or offer.neighbor is None else Pointer(offer.neighbor, Half.OUT)
+
+
+def _cross_bridge(gaps: Gaps, entry: Offer | None) -> Protocol[Crossing]:
+    """Point from a bridge's k + 1 exits to its least-labelled entry."""
     flow, bridges, tree = gaps.flow, gaps.bridges, gaps.flow.tree
-    own = None if entry is None else (entry[0], tree.index)
+    own = None if entry is None else (entry.label, tree.index)
     least = yield from aggregate(bridges.parts, own, min, bits=gaps.bits + tree.word)
     hop = yield from sum_up_bridge(flow, bridges.parts, bridges.beside, leader_only=False)
     contacts = {exit.path: exit for exit in hop.exits} if hop and least else {}
@@ -124,6 +147,6 @@ def _cross_bridge(
             to_targets = True
         elif leaves:
             exits.append(bridges.neighbor_at(contacts[path]))
-    if enters and entry is not None:
-        pointers[Half.OUT] = None if entry[1] is None else Pointer(entry[1], Half.OUT)
-    return pointers, least and least[0], exits, to_targets
+    if enters:
+        pointers[Half.OUT] = _pointer_to(entry)
+    return Crossing(pointers, least and least[0], exits, to_targets)
