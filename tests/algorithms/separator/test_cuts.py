@@ -5,6 +5,8 @@ import pytest
 
 from algorithms import InputError
 from algorithms.separator import next_cut, previous_cut
+from algorithms.separator.slices import nearest_cut_protocol, path_inputs
+from congest.testing import assert_local
 from tests.algorithms.separator import harness as h
 
 
@@ -84,6 +86,14 @@ def test_the_public_cuts_and_their_sides(find):
         assert found.source_side == nx.node_connected_component(left, paths[0][0])
         assert found.target_side == nx.node_connected_component(left, paths[0][-1])
         assert found.rest == set(left) - found.source_side - found.target_side
+
+
+def test_the_cut_search_is_local():
+    graph = h.edges("s-a a-b b-t s-c c-d d-t a-d")
+    inputs = path_inputs(graph, [list("sabt"), list("scdt")])
+    inputs |= {v: inputs[v]._replace(in_slice=True) for v in "bc"}
+    params = {"k": 2, "backwards": True}
+    assert_local(nearest_cut_protocol, graph, inputs=inputs, params=params)
 
 
 def test_adjacent_ends_have_no_cut():
