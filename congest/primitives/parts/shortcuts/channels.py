@@ -50,7 +50,7 @@ def open_channels(
     """Pass on the keys for which `climbs` holds, up to `cap`. Tell whether any edge was full."""
     any_full = yield from _Classes(host, climbs, cap).run(keys)
     (any_full,), _ = yield from stream_down(host.tree, [any_full])  # The root's answer holds.
-    return any_full
+    return bool(any_full)
 
 
 class _Classes:
