@@ -58,6 +58,13 @@ def synchronized(protocol: Callable[..., Any]) -> Callable[..., Protocol[Any]]:
 
     @functools.wraps(protocol)
     def in_pulses(node: Node, /, *args: Any, **params: Any) -> Protocol[Any]:
+        if isinstance(node, _PulsedNode):  # Wrapped twice, and once is enough.
+            return (yield from as_protocol(protocol, node, *args, **params))
+        if node._outbox is not None:
+            raise TypeError(
+                "synchronized wraps a whole protocol, not a sub-protocol of `together`; "
+                "wrap the protocol that calls `together`"
+            )
         pulses = _Pulses(node)
         view: Any = pulses.view
         return (yield from pulses.drive(as_protocol(protocol, view, *args, **params)))

@@ -176,10 +176,13 @@ def count(node, method="auto", builds=1):
 
 
 @pytest.mark.slow
-def test_nodes_share_nothing():
-    assert congest.run(count, fan(150)).outputs[0] == (148, "shortcuts")  # So there is a race.
-    assert_local(count, fan(150))
-    assert_local(count, two_hubs(120)[0], params={"method": "shortcuts"})
+def test_nodes_share_nothing(floods):
+    assert congest.run(count, fan(120)).outputs[0] == (118, "shortcuts")  # So there is a race.
+    assert_local(count, fan(120), seed=0)
+    options = {"params": {"method": "shortcuts"}, "seed": 0}
+    congest.run(count, two_hubs(80)[0], **options)
+    assert floods["merge"]
+    assert_local(count, two_hubs(80)[0], **options)
 
 
 @pytest.mark.slow

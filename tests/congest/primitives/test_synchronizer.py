@@ -80,6 +80,15 @@ def test_a_run_falls_quiet_or_deadlocks_as_it_would():
         congest.run(p.synchronized(least), nx.path_graph(9), faults=DELAYS)
 
 
+def test_wrapping_twice_changes_nothing_and_wrapping_a_part_is_refused():
+    graph, once = nx.cycle_graph(6), p.synchronized(chatter)
+    options = {"inputs": {v: v for v in graph}, "faults": DELAYS}
+    first, second = (congest.run(f, graph, **options) for f in (once, p.synchronized(once)))
+    assert (first.outputs, first.cost) == (second.outputs, second.cost)
+    with pytest.raises(TypeError, match="wraps a whole protocol"):
+        congest.run(lambda node: p.together(node, [once]), graph)
+
+
 def test_the_rules_of_the_model_still_hold():
     def too_long(node):
         node.broadcast(1 << node.bandwidth)
