@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dis
 import os
 import sys
 from collections.abc import Iterator
@@ -22,6 +23,8 @@ ABSENT: Any = object()
 _LIBRARIES = sys.stdlib_module_names | {
     "_pytest", "congest", "hypothesis", "networkx", "numpy", "pytest", "roundlab_core", "scipy",
 }  # fmt: skip
+
+_GLOBAL_ACCESS = {"LOAD_GLOBAL", "STORE_GLOBAL", "DELETE_GLOBAL", "LOAD_NAME"}
 
 # Bits of `type.__flags__`.
 _IMMUTABLE_TYPE = 1 << 8
@@ -125,3 +128,31 @@ def nested_code(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from nested_code(constant)
+
+
+class Names(NamedTuple):
+    """The globals and attributes that code names, the globals alone, and what it imports."""
+
+    all: frozenset[str]
+    globals: tuple[str, ...]
+    imports: tuple[tuple[str, int], ...]
+    """Each module, with the number of dots before it."""
+
+
+@lru_cache(maxsize=4096)
+def names_in(function: CodeType) -> Names:
+    """Find the names in a function, and in all that is defined inside it."""
+    names: set[str] = set()
+    global_names, imports = set(), set()
+    for code in nested_code(function):
+        names.update(code.co_names)
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for position, step in enumerate(steps):
+            if step.opname in _GLOBAL_ACCESS:
+                global_names.add(step.argval)
+            elif step.opname == "IMPORT_NAME":
+                level, members = steps[position - 2].argval, steps[position - 1].argval
+                imports.add((step.argval, level))
+                # What is imported from a package may be a module that is not loaded yet.
+                imports.update((f"{step.argval}.{m}".lstrip("."), level) for m in members or ())
+    return Names(frozenset(names), tuple(sorted(global_names)), tuple(sorted(imports)))

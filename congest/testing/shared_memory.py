@@ -10,7 +10,6 @@ import array
 import contextlib
 import contextvars
 import copy
-import dis
 import enum
 import functools
 import gc
@@ -25,8 +24,8 @@ import sys
 import types
 import weakref
 from collections import ChainMap, OrderedDict, defaultdict, deque
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from congest.bits import bit_size
 from congest.node import Node, Wait
@@ -37,12 +36,22 @@ from congest.testing.introspection import (
     is_library_class,
     is_library_module,
     layout_of,
-    nested_code,
+    names_in,
+)
+from congest.testing.places import (
+    Place,
+    cell_contents,
+    fill_cell,
+    fill_slots,
+    flattened,
+    paired,
+    put_global,
+    refill,
+    same_objects,
 )
 from roundlab_core.copying import ATOMS, own_copy
 
 _MOST_OBJECTS = 200_000
-_GLOBAL_ACCESS = {"LOAD_GLOBAL", "STORE_GLOBAL", "DELETE_GLOBAL", "LOAD_NAME"}
 _BY_COMPUTED_NAME = {"getattr", "setattr", "vars", "globals", "__dict__", "attrgetter"}
 _BEYOND_ANALYSIS = {"exec", "eval", "__import__", "import_module", "_getframe", "currentframe"}
 
@@ -63,19 +72,6 @@ _NOT_MEMORY = (  # They tell a protocol nothing about other nodes.
 )  # fmt: skip
 
 
-class _Place(NamedTuple):
-    """Something that can be written to. Without `write`, it cannot be put back."""
-
-    name: str
-    read: Callable[[], Any]
-    write: Callable[[Any], object] | None
-    same: Callable[[Any, Any], bool]
-    saved: Any
-
-    def changed(self) -> bool:
-        return not self.same(self.read(), self.saved)
-
-
 class SharedMemory:
     """All that the code and data in `roots` can reach, as it stands now.
 
@@ -94,8 +90,8 @@ class SharedMemory:
         self.unwatched: str | None = None
         self.beyond_restoring: set[int] = set()
         self._objects: dict[int, object] = {}  # Kept alive, so that no id is used again.
-        self._places: list[_Place] = []
-        self._random_generators: list[_Place] = []
+        self._places: list[Place] = []
+        self._random_generators: list[Place] = []
         self._seeders: list[Callable[[int], object]] = []
         self._modules: list[types.ModuleType] = []
         self._pending = deque(roots.items())
@@ -170,7 +166,7 @@ class SharedMemory:
         elif kind is types.BuiltinFunctionType:
             self._reach(name, [value.__self__])
         elif kind is types.CellType:
-            self._watch(name, lambda: [_cell_contents(value)], lambda old: _fill_cell(value, *old))
+            self._watch(name, lambda: [cell_contents(value)], lambda old: fill_cell(value, *old))
         elif issubclass(kind, random.Random) and not issubclass(kind, random.SystemRandom):
             self._watch_generator(name, value.getstate, value.setstate, value.seed)
         elif kind.__module__.startswith("numpy.random") and hasattr(kind, "shuffle"):
@@ -205,7 +201,7 @@ class SharedMemory:
         self._reach(f"an attribute of {name}", [vars(function)])
         if is_library(namespace.get("__name__"), function.__code__.co_filename):
             return
-        used = _names_in(function.__code__)
+        used = names_in(function.__code__)
         self.names |= used.all
         for module, level in used.imports:
             with contextlib.suppress(Exception):  # The protocol's own import will then fail too.
@@ -217,7 +213,7 @@ class SharedMemory:
             self._watch(
                 key,
                 lambda key=key: [namespace.get(key, ABSENT)],  # type: ignore[misc]
-                lambda old, key=key: _put(namespace, key, *old),  # type: ignore[misc]
+                lambda old, key=key: put_global(namespace, key, *old),  # type: ignore[misc]
             )
 
     def _visit_instance(self, name: str, value: Any) -> None:
@@ -228,12 +224,14 @@ class SharedMemory:
         self._reach(name, [type(value)])
         if layout.slots:
             read = functools.partial(layout.slot_values, value)
-            self._watch(name, read, lambda old: _fill_slots(value, layout.slots, old))
+            self._watch(name, read, lambda old: fill_slots(value, layout.slots, old))
         if native in (dict, defaultdict, OrderedDict):
-            self._watch(name, lambda: _flat(native.items(value)), lambda old: _refill(value, old))
+            self._watch(
+                name, lambda: flattened(native.items(value)), lambda old: refill(value, old)
+            )
             self._reach(name, [value.default_factory] if native is defaultdict else [])
         elif native in (list, set, deque):
-            self._watch(name, lambda: [*native.__iter__(value)], lambda old: _refill(value, old))
+            self._watch(name, lambda: [*native.__iter__(value)], lambda old: refill(value, old))
         elif native is _CACHE:
             # The primitives cache only tables that they never change.
             if not getattr(value, "__module__", "").startswith("congest.primitives"):
@@ -257,7 +255,7 @@ class SharedMemory:
     ) -> None:
         """Watch a place that holds other objects, and reach those."""
         saved = read()
-        self._places.append(_Place(name, read, write, _same_objects, saved))
+        self._places.append(Place(name, read, write, same_objects, saved))
         self._reach(name, saved)
 
     def _watch_namespace(self, name: str, owner: Any) -> None:
@@ -265,7 +263,7 @@ class SharedMemory:
             return {k: v for k, v in vars(owner).items() if not _is_bookkeeping(owner, k)}
 
         def write(old: list[Any]) -> None:
-            now, before = entries(), dict(_pairs(old))
+            now, before = entries(), dict(paired(old))
             for key in now.keys() - before.keys():
                 delattr(owner, key)
             for key, value in before.items():
@@ -273,10 +271,10 @@ class SharedMemory:
                     setattr(owner, key, value)
 
         def read() -> list[Any]:
-            return _flat(entries().items())
+            return flattened(entries().items())
 
         if getattr(owner, "__name__", "") != "congest":
-            self._places.append(_Place(name, read, write, _same_objects, read()))
+            self._places.append(Place(name, read, write, same_objects, read()))
 
     def _watch_generator(
         self,
@@ -288,7 +286,7 @@ class SharedMemory:
         def same(now: Any, saved: Any) -> bool:  # NumPy's state holds an array.
             return pickle.dumps(now) == pickle.dumps(saved)
 
-        self._random_generators.append(_Place(name, get, put, same, get()))
+        self._random_generators.append(Place(name, get, put, same, get()))
         self._seeders.append(seed)
 
     def _watch_numpy_generator(self, name: str, generator: Any) -> None:
@@ -330,7 +328,7 @@ class SharedMemory:
             write = lambda _: operator.setitem(value, everything, original)  # noqa: E731
         else:
             self.beyond_restoring.add(id(value))
-        self._places.append(_Place(name, read, write, operator.eq, saved))
+        self._places.append(Place(name, read, write, operator.eq, saved))
 
 
 def shared_by_nodes(
@@ -348,31 +346,6 @@ def shared_by_nodes(
     }
     params = options.get("params")
     return SharedMemory({**(params if isinstance(params, Mapping) else {}), **roots})
-
-
-class _Names(NamedTuple):
-    all: frozenset[str]
-    globals: tuple[str, ...]
-    imports: tuple[tuple[str, int], ...]
-    """Each module, with the number of dots before it."""
-
-
-@functools.lru_cache(maxsize=4096)
-def _names_in(function: types.CodeType) -> _Names:
-    names: set[str] = set()
-    global_names, imports = set(), set()
-    for code in nested_code(function):
-        names.update(code.co_names)
-        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
-        for position, step in enumerate(steps):
-            if step.opname in _GLOBAL_ACCESS:
-                global_names.add(step.argval)
-            elif step.opname == "IMPORT_NAME":
-                level, members = steps[position - 2].argval, steps[position - 1].argval
-                imports.add((step.argval, level))
-                # What is imported from a package may be a module that is not loaded yet.
-                imports.update((f"{step.argval}.{m}".lstrip("."), level) for m in members or ())
-    return _Names(frozenset(names), tuple(sorted(global_names)), tuple(sorted(imports)))
 
 
 def _quoted(name: str) -> str:
@@ -402,57 +375,3 @@ def _is_immutable(value: object) -> bool:
             type(value) in (tuple, frozenset) and all(map(_is_immutable, value))  # type: ignore[call-overload]
         )
     return True
-
-
-def _same_objects(now: Sequence[Any], saved: Sequence[Any]) -> bool:
-    return len(now) == len(saved) and all(map(operator.is_, now, saved))
-
-
-def _flat(pairs: Iterable[tuple[Any, Any]]) -> list[Any]:
-    return [*itertools.chain.from_iterable(pairs)]
-
-
-def _pairs(flat: Sequence[Any]) -> Iterable[tuple[Any, Any]]:
-    return zip(flat[::2], flat[1::2], strict=True)
-
-
-def _refill(container: Any, contents: list[Any]) -> None:
-    native: Any = layout_of(type(container)).native
-    native.clear(container)
-    if isinstance(container, dict):
-        for key, value in _pairs(contents):
-            native.__setitem__(container, key, value)
-    elif native is set:
-        set.update(container, contents)
-    else:
-        native.extend(container, contents)
-
-
-def _put(namespace: dict[str, Any], key: str, value: object) -> None:
-    if value is ABSENT:
-        namespace.pop(key, None)
-    else:
-        namespace[key] = value
-
-
-def _cell_contents(cell: types.CellType) -> object:
-    try:
-        return cell.cell_contents
-    except ValueError:
-        return ABSENT
-
-
-def _fill_cell(cell: types.CellType, value: object) -> None:
-    if value is ABSENT:
-        del cell.cell_contents
-    else:
-        cell.cell_contents = value
-
-
-def _fill_slots(instance: object, slots: Sequence[Any], values: Sequence[Any]) -> None:
-    for slot, value in zip(slots, values, strict=True):
-        if value is not ABSENT:
-            slot.__set__(instance, value)
-        else:
-            with contextlib.suppress(AttributeError):
-                slot.__delete__(instance)
