@@ -366,7 +366,7 @@ def agreement(graph: nx.Graph[Any], result: Outputs, *, uniform: bool = False) -
             )
 
 
-def validity(graph: nx.Graph[Any], result: Result) -> None:
+def validity(graph: nx.Graph[Any], result: Result, *, weak: bool = False) -> None:
     """Each decision of a correct node is some node's input.
 
     With Byzantine nodes this is required only if all the others have the same input.
@@ -375,6 +375,9 @@ def validity(graph: nx.Graph[Any], result: Result) -> None:
     ----------
     graph, result
         The network, and the run's result.
+    weak
+        Whether to require it only if all inputs are the same, also without Byzantine nodes. A
+        protocol may then decide on a default value when the inputs differ.
 
     Raises
     ------
@@ -384,7 +387,7 @@ def validity(graph: nx.Graph[Any], result: Result) -> None:
     if not isinstance(result, Result):
         raise TypeError("validity reads the inputs, so it needs the result of congest.run")
     inputs = [result.inputs.get(v) for v in graph if v not in result.byzantine]
-    if result.byzantine and any(first != second for first, second in pairwise(inputs)):
+    if (weak or result.byzantine) and any(first != second for first, second in pairwise(inputs)):
         return
     for v, decision in _decisions(graph, result).items():
         if decision not in inputs:
@@ -413,7 +416,9 @@ def termination(graph: nx.Graph[Any], result: Outputs) -> None:
             raise AssertionError(f"no termination: node {v!r} is left undecided")
 
 
-def consensus(graph: nx.Graph[Any], result: Result, *, uniform: bool = False) -> None:
+def consensus(
+    graph: nx.Graph[Any], result: Result, *, uniform: bool = False, weak: bool = False
+) -> None:
     """The outputs satisfy `termination`, `agreement` and `validity`.
 
     Parameters
@@ -422,6 +427,8 @@ def consensus(graph: nx.Graph[Any], result: Result, *, uniform: bool = False) ->
         The network, and the run's result.
     uniform
         Whether nodes that decided and then crashed must agree too.
+    weak
+        Whether any decision is valid when the inputs differ.
 
     Raises
     ------
@@ -430,7 +437,7 @@ def consensus(graph: nx.Graph[Any], result: Result, *, uniform: bool = False) ->
     """
     termination(graph, result)
     agreement(graph, result, uniform=uniform)
-    validity(graph, result)
+    validity(graph, result, weak=weak)
 
 
 def _is_result(result: object) -> TypeGuard[Result]:

@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from congest.bits import bit_size
 from congest.state import NodeState
-from congest.testing.exploring.problem import Problem
+from congest.testing.exploring.problem import Problem, not_repeatable
 from congest.testing.exploring.snapshots import Opaque, snapshot
 from congest.testing.isolation import LoneNode
 from roundlab_core.timeouts import Timeout, time_limit
@@ -199,7 +199,9 @@ class LocalSteps:
             self._turn(node, turn.round, turn.mail)
             if node.error is not None or node.outbox != turn.sent:
                 node.close()
-                raise CannotMerge("a node that was given the same inboxes twice acted differently")
+                raise not_repeatable(
+                    "a node that was given the same inboxes twice acted differently"
+                )
         return node
 
     def _new_node(self, id: int, input: Any) -> LoneNode:

@@ -38,6 +38,14 @@ class Failing(NamedTuple):
     """None if the run did not get to its end."""
 
 
+def not_repeatable(evidence: str) -> IncompleteSearch:
+    """Make the error for a protocol whose runs the seed and the faults do not fix."""
+    return IncompleteSearch(
+        f"{evidence}, so the executions cannot be listed. A protocol must take its random numbers "
+        "from node.rng, and must not read the clock."
+    )
+
+
 class Problem:
     """A protocol, a graph and a budget. `states` and `endings` count the search under way."""
 
@@ -142,7 +150,4 @@ class Problem:
     def refuse_shared_randomness(self) -> None:
         """Raise if the protocol has tossed coins that the seed does not fix."""
         if name := self.memory.drawn_from():
-            raise IncompleteSearch(
-                f"the protocol draws from {name}, which the seed does not fix, so its "
-                "executions cannot be listed. Take random numbers from node.rng."
-            )
+            raise not_repeatable(f"the protocol draws from {name}, which the seed does not fix")

@@ -13,7 +13,7 @@ from congest.testing.exploring.adversary import Budget
 from congest.testing.exploring.by_runs import RunSearch
 from congest.testing.exploring.by_states import StateSearch
 from congest.testing.exploring.local_steps import CannotMerge
-from congest.testing.exploring.problem import Execution, Failing, Problem
+from congest.testing.exploring.problem import Execution, Failing, Problem, not_repeatable
 from congest.testing.exploring.story import listing, tell
 from congest.testing.failures import Finding, IncompleteSearch, counted, report
 from congest.testing.locality.transcripts import as_text
@@ -274,10 +274,7 @@ def _require_independent_nodes(problem: Problem) -> None:
     first = problem.run(execution)  # It also raises any mistake in the options.
     written = problem.memory.changed()
     if not isinstance(first, Defect) and _summary(first) != _summary(problem.run(execution)):
-        raise IncompleteSearch(
-            "two runs with the same seed differ, so the executions cannot be listed. A protocol "
-            "must take its random numbers from node.rng, and must not read the clock."
-        )
+        raise not_repeatable("two runs with the same seed differ")
     if written:
         raise CannotMerge(f"the protocol writes to {written}, which all nodes share")
     if problem.memory.unwatched:

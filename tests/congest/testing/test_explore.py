@@ -470,3 +470,28 @@ def test_a_result_that_was_kept_says_what_it_lacks():
 def test_a_pass_without_verify_says_so():
     assert "No output was checked" in str(explore(complains, K3))
     assert "No output was checked" not in str(flooding(3, 0, 1))
+
+
+def test_unseeded_coins_that_only_a_fault_brings_out_are_no_pass():
+    def protocol(node):
+        node.broadcast(0)
+        lonely = not (yield)
+        node.broadcast(random.Random().getrandbits(30) if lonely else 0)
+        yield
+        return lonely
+
+    with pytest.raises(IncompleteSearch, match=r"node\.rng"):
+        explore(protocol, nx.path_graph(2), omissions=2)
+
+
+def test_weak_validity_admits_a_default_only_when_the_inputs_differ():
+    def with_default(node, is_hasty):
+        node.broadcast(node.input)
+        seen = {node.input, *(yield).values()}
+        return node.input if len(seen) == 1 and not is_hasty else "default"
+
+    weak = functools.partial(checkers.consensus, weak=True)
+    careful = {"input_values": BITS, "params": {"is_hasty": False}}
+    explore(with_default, K3, weak, **careful)
+    failure_of(explore, with_default, K3, checkers.consensus, **careful)
+    failure_of(explore, with_default, K3, weak, input_values=BITS, params={"is_hasty": True})
