@@ -121,7 +121,7 @@ def grade(
     if isinstance(files, str | os.PathLike):
         raise InputError("files is one path; give a list of them")
     examination = Examination(Request(experiment, "", seed), keywords, timeout, n)
-    paths, warn = list(map(os.fspath, files)), partial(warnings.warn, stacklevel=3)
+    paths, warn = [os.fspath(file) for file in files], partial(warnings.warn, stacklevel=3)
     return examine_each(examination, paths, whole_number(jobs, "jobs"), warn=warn)
 
 

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
+import inspect
 import io
 import itertools
 import time
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from roundlab.experiment.calling import MISSPELT, FieldError
@@ -24,6 +26,7 @@ from roundlab_core.timeouts import Timeout, time_limit
 
 _SMALL = 16
 _SECONDS = 2.0
+_CACHE = type(functools.cache(len))
 _FACTS = ("n", "m", "D", "degree")
 
 
@@ -122,14 +125,19 @@ def _locality_jobs(prepared: Prepared, small: Prepared | None) -> Iterator[Conge
         piece = _neighborhood(job.graph, [label for label in inputs if inputs[label] is True])
         options = {k: v for k, v in job.options.items() if k not in ("faults", "ids", "ports")}
         options["inputs"] = {label: inputs[label] for label in piece if label in inputs}
-        yield dataclasses.replace(job, graph=piece, options=options)
+        yield dataclasses.replace(job, network=piece, options=options)
         yield job
 
 
 def try_claims(small: Prepared, seconds: float) -> bool:
     """Raise a mistake in ``verify``, ``measure`` or ``bounds``. True if the run was right."""
+    assert small.algorithm.experiment is not None
     try:
-        with time_limit(seconds), _silence():
+        with (
+            _leaving_no_trace(small.algorithm.experiment.algorithm),
+            time_limit(seconds),
+            _silence(),
+        ):
             answer = run_job(small.job)
             if answer.check is not None:
                 answer.check()
@@ -165,6 +173,22 @@ def require_known_names(prepared: Prepared, answer: Answer) -> None:
                 f"bounds: the bound on {metric} names {printable(name)}, which is unknown; "
                 f"it may name {listing(variables, 99)}"
             )
+
+
+@contextlib.contextmanager
+def _leaving_no_trace(function: Callable[..., Any]) -> Iterator[None]:
+    """A function may count in a global, or fill a cache. The real run must find neither changed."""
+    from congest.testing.shared_memory import SharedMemory
+
+    memory = SharedMemory({"the algorithm": function})
+    beside = [function, *getattr(inspect.unwrap(function), "__globals__", {}).values()]
+    empty_caches = [c for c in beside if isinstance(c, _CACHE) and not c.cache_info().currsize]
+    try:
+        yield
+    finally:
+        memory.restore()
+        for cache in empty_caches:
+            cache.cache_clear()
 
 
 @contextlib.contextmanager

@@ -302,3 +302,29 @@ def test_a_second_machine_is_a_violation():
 )
 def test_every_number_that_a_sequential_function_returns_is_a_measure(value, measures):
     assert bench.run(lambda n: value, 3).measures == measures
+
+
+COUNTING = """
+import functools
+import roundlab
+
+calls = 0
+
+@functools.cache
+def fibonacci(k):
+    global calls
+    calls += 1
+    return k if k < 2 else fibonacci(k - 1) + fibonacci(k - 2)
+
+def count(n):
+    fibonacci(n)
+    return {"operations": calls}
+
+lab = roundlab.Experiment(count, bounds={"operations": "n"})
+"""
+
+
+@pytest.mark.parametrize("n", [5, 40])
+def test_the_rehearsal_leaves_no_trace_in_the_count(n):
+    Path("counting.py").write_text(COUNTING)
+    assert bench.run("counting.py:lab", n).cost == {"operations": n + 1}
