@@ -14,6 +14,7 @@ def costs_against_bounds(subject: Subject, sizes: Any) -> tuple[dict[str, Any], 
     entry, request = subject.entry, subject.request
     if not entry.bounds:
         return {}, None
+    first_metric = next(iter(entry.bounds))
     rows = sweep(
         request.algorithm,
         family=_FALLBACK_FAMILY if entry.input == "graph" and entry.family is None else (),
@@ -25,7 +26,7 @@ def costs_against_bounds(subject: Subject, sizes: Any) -> tuple[dict[str, Any], 
             for name, value in {**request.options, **request.runtime}.items()
         },
         params={name: [value] for name, value in request.params.items()},
-        metric=next(iter(entry.bounds)),
+        metric=first_metric,
         locality=False,  # The check has tested that.
         progress=False,
     )
@@ -37,7 +38,7 @@ def costs_against_bounds(subject: Subject, sizes: Any) -> tuple[dict[str, Any], 
             return {}, Finding("check-failed", row["caveats"], row["input"], row["command"])
     costs = {}
     for metric, bound in entry.bounds.items():
-        series = rows.judged(metric=metric).series[0]
+        series = (rows if metric == first_metric else rows.judged(metric=metric)).series[0]
         value, n = (series.points[-1].value, series.points[-1].x) if series.points else (None, None)
         costs[metric] = {
             "bound": bound,

@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from roundlab.checking.examining import Examination, Row, examine, row_of
@@ -178,9 +177,9 @@ def _validate(examination: Examination, subject: Subject) -> bool:
 
 def _load_what_workers_share() -> None:
     """Loading these takes longer than checking a file, and a forked worker inherits them."""
-    for name in ("costs", "programs", "protocols"):
-        import_module(f"roundlab.checking.{name}")
+    from congest.testing import check, examine_locality  # noqa: F401
     from congest.testing.graphs import small_graphs
+    from roundlab.checking import costs, programs, protocols  # noqa: F401
 
     small_graphs(1)  # It reads the atlas of all small graphs.
 
