@@ -1,23 +1,39 @@
 """An algorithm's costs against its experiment's bounds, by one small sweep."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from roundlab.checking.findings import Finding
 from roundlab.checking.subject import Subject
 from roundlab.sweeps import sweep
 
-_FALLBACK_FAMILY = "grid"  # Here n, m and D all grow, and D differently from the others.
+_FAMILY_FOR = {
+    None: "grid",  # Here n, m and D all grow, and D differently from the others.
+    "any": "grid",
+    "connected": "grid",
+    "trees": "tree",
+    "paths": "path",
+    "rings": "cycle",
+    "complete": "complete",
+}
+"""Where an experiment without a family is measured, by the graphs that it is checked on."""
 
 
-def costs_against_bounds(subject: Subject, sizes: Any) -> tuple[dict[str, Any], Finding | None]:
-    """The verdict on each bound; and the smallest run that failed, if one did."""
+def with_costs(
+    passed: Finding, subject: Subject, keywords: Mapping[str, Any], sizes: Any
+) -> Finding:
+    """Add the verdict on each bound to a pass; or give the smallest run that failed, if one did."""
     entry, request = subject.entry, subject.request
     if not entry.bounds:
-        return {}, None
+        return passed
+    if missing := _missing_field(subject, keywords):
+        note = f"The costs were not measured, since the experiment has no {missing}."
+        return replace(passed, notes=(*passed.notes, note))
     first_metric = next(iter(entry.bounds))
     rows = sweep(
         request.algorithm,
-        family=_FALLBACK_FAMILY if entry.input == "graph" and entry.family is None else (),
+        family=_FAMILY_FOR[keywords.get("graphs")] if _needs_a_family(subject) else (),
         n=sizes,
         seed=request.seed,
         # A sweep runs every value of a list, and here each setting is to be one value.
@@ -30,12 +46,13 @@ def costs_against_bounds(subject: Subject, sizes: Any) -> tuple[dict[str, Any], 
         locality=False,  # The check has tested that.
         progress=False,
     )
-    for row in rows.failed:
-        if row["status"] != "refused":  # A family need not have every size.
-            return {}, Finding(row["status"], row["error"], row["input"], row["command"])
     for row in rows:
+        # A family need not have every size, and the check has judged how often a run may fail.
+        is_excused = row["status"] in ("ok", "refused") or "fails_at_most" in keywords
+        if not is_excused:
+            return Finding(row["status"], row["error"], row["input"], row["command"])
         if row.get("caveats"):
-            return {}, Finding("check-failed", row["caveats"], row["input"], row["command"])
+            return Finding("check-failed", row["caveats"], row["input"], row["command"])
     costs = {}
     for metric, bound in entry.bounds.items():
         series = (rows if metric == first_metric else rows.judged(metric=metric)).series[0]
@@ -47,4 +64,16 @@ def costs_against_bounds(subject: Subject, sizes: Any) -> tuple[dict[str, Any], 
             "value": value,
             "n": n and int(n),
         }
-    return costs, None
+    return replace(passed, costs=costs)
+
+
+def _needs_a_family(subject: Subject) -> bool:
+    return subject.entry.input == "graph" and subject.entry.family is None
+
+
+def _missing_field(subject: Subject, keywords: Mapping[str, Any]) -> str | None:
+    """What only the search was told, so that a large run would not be a fair one."""
+    if "input_values" in keywords and not subject.samples[0].job.options.get("inputs"):
+        return "inputs"
+    has_own_graphs = "where" in keywords or not isinstance(keywords.get("graphs", ""), str)
+    return "family" if has_own_graphs and _needs_a_family(subject) else None

@@ -43,10 +43,14 @@ class Examination:
         """The seconds for each trial run before the search."""
         return _FIRST_LOOK if self.timeout is None else min(_FIRST_LOOK, self.timeout / 10)
 
+    def keywords_for(self, subject: Subject) -> dict[str, Any]:
+        """All the keywords for the testing kit."""
+        return {**subject.entry.check, **self.keywords}
+
     def sample(self, subject: Subject) -> Prepared:
         """One small run. A protocol whose inputs are left to the search is given some."""
         sample = subject.samples[0]
-        values = {**subject.entry.check, **self.keywords}.get("input_values")
+        values = self.keywords_for(subject).get("input_values")
         if not values or callable(values) or "input" not in sample.options:
             return sample
         pairs = zip(sample.instance.undirected, itertools.cycle(values))
@@ -82,14 +86,14 @@ def examine(examination: Examination) -> Row:
     if examination.sizes is None:
         return row_of(name, finding)
 
-    from roundlab.checking.costs import costs_against_bounds
+    from roundlab.checking.costs import with_costs
 
     try:
-        costs, failure = costs_against_bounds(subject, examination.sizes)
+        keywords = examination.keywords_for(subject)
+        return row_of(name, with_costs(finding, subject, keywords, examination.sizes))
     except Timeout as timeout:
         timeout.add_note("It was right on the small inputs, and its costs were being measured.")
         raise
-    return row_of(name, failure or finding, costs)
 
 
 def examine_in_time(examination: Examination) -> Row:
@@ -113,7 +117,7 @@ def _search(examination: Examination, subject: Subject) -> Finding:
     from roundlab.checking.programs import check_program
     from roundlab.checking.protocols import check_protocol
 
-    keywords = {**subject.entry.check, **examination.keywords}
+    keywords = examination.keywords_for(subject)
     # A run that takes a third of the time is taken to hang, which leaves time to say where.
     one_run = examination.timeout and examination.timeout / 3
     if subject.entry.machine != "congest":
@@ -123,8 +127,8 @@ def _search(examination: Examination, subject: Subject) -> Finding:
     return check_protocol(subject, keywords, one_run)
 
 
-def row_of(file: object, finding: Finding, costs: Mapping[str, Any] | None = None) -> Row:
+def row_of(file: object, finding: Finding) -> Row:
     """Make a row of the table."""
-    row = {"file": file, **dataclasses.asdict(finding), "costs": costs or {}}
+    row = {"file": file, **dataclasses.asdict(finding)}
     error = finding.error and finding.error[:_LONGEST_ERROR]
     return row | {"error": error, "notes": list(finding.notes)}

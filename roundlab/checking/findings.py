@@ -1,8 +1,9 @@
 """What a search for a failing input ends with."""
 
 import traceback
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from roundlab.experiment.calling import MISSPELT, FieldError
 from roundlab.text import counted
@@ -27,6 +28,8 @@ class Finding:
     """What was tried, if nothing failed."""
     notes: tuple[str, ...] = ()
     """What a pass does not cover, although its reader might think so."""
+    costs: Mapping[str, Any] = field(default_factory=dict)
+    """The verdict on each bound, by its metric."""
 
 
 class LeftOut:

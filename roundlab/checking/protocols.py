@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +23,9 @@ from roundlab.jobs import CongestJob
 from roundlab.output import plain
 from roundlab_core.errors import InputError
 
+_Where = Callable[[Any], object] | None
 _STATUSES: dict[str, Status] = {"run": "error", "timeout": "timeout"}
+_GIVEN = "Your graphs"
 _OUR_OWN_LINE = f"  at {Path(__file__).parents[1]}"
 _MEMBER = "member of the family"
 """The attribute in which such a graph carries its `_Member` through the kit."""
@@ -36,8 +39,10 @@ class _Member(NamedTuple):
 def check_protocol(subject: Subject, keywords: dict[str, Any], timeout: float | None) -> Finding:
     """Search for the smallest run in which the protocol fails. ``keywords`` are the kit's."""
     runs, summaries, largest = _Runs(subject), [], 0
-    common = {"seed": subject.request.seed, "timeout": timeout, "where": runs.accepts}
+    common = {"seed": subject.request.seed, "timeout": timeout}
     for name, search in _searches(subject, keywords, runs):
+        if name != _GIVEN or "where" in search:  # Else the kit would shrink them to other graphs.
+            search["where"] = partial(runs.accepts, search.get("where"))
         try:
             coverage = testing.check(runs, runs.verify_latest, **common | search)  # type: ignore[arg-type]
         except testing.Counterexample as failure:
@@ -69,20 +74,23 @@ def _searches(
     """The name and the kit's keywords of each search."""
     given, family = keywords.get("graphs"), subject.entry.family
     if given is not None and not isinstance(given, str):
-        yield "Your graphs", dict(keywords)
+        yield _GIVEN, dict(keywords)
         return
     graphs = subject.graph_class(given)
     if graphs != "family":
         search = {"weights": subject.weights(), **keywords, "graphs": graphs}
         if graphs == "paths":  # The kit knows them only as trees.
-            search["graphs"] = "trees"
-            search["where"] = lambda graph: belongs(graph, "paths") and runs.accepts(graph)
+            search |= {"graphs": "trees", "where": partial(_is_a_path, keywords.get("where"))}
         yield f"Small graphs ({graphs})", search
     # Of a named family of rings, paths or complete graphs, every member has just been tried.
     is_covered = isinstance(family, str) and graphs in ("rings", "paths", "complete")
     if family is not None and (graphs == "family" or not (given or is_covered)):
         own = {key: value for key, value in keywords.items() if key != "weights"}
         yield "Its family", {**own, "graphs": runs.member}
+
+
+def _is_a_path(where: _Where, graph: Any) -> bool:
+    return belongs(graph, "paths") and (where is None or bool(where(graph)))
 
 
 class _Runs(Experiment):
@@ -112,8 +120,10 @@ class _Runs(Experiment):
         graph.graph[_MEMBER] = _Member(n, instance)
         return graph
 
-    def accepts(self, graph: Any) -> bool:
-        """Whether the experiment's functions and the flags make sense on a graph."""
+    def accepts(self, where: _Where, graph: Any) -> bool:
+        """Whether a graph is wanted, and the experiment's functions and the flags can take it."""
+        if where is not None and not where(graph):
+            return False
         try:
             self.options_for(graph, self._subject.request.seed)
         except InputError as error:

@@ -115,6 +115,8 @@ def explain(error: BaseException) -> tuple[int, str]:
         return BAD_INPUT, f"error: {place}{error.strerror}"
     if not all(_is_library(frame) for frame in outside):  # The user's code: show only that.
         report.stack[:] = outside
+    elif any(note.startswith("raised by ") for note in getattr(error, "__notes__", ())):
+        return FAULT, briefly(error)  # A runtime blames a node, and has named its line.
     return FAULT, "".join(report.format())
 
 

@@ -10,12 +10,12 @@ import contextlib
 import dataclasses
 import functools
 import inspect
-import io
 import itertools
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from congest.testing.silence import silenced
 from roundlab.experiment.calling import MISSPELT, FieldError
 from roundlab.jobs import Answer, CongestJob, run_job
 from roundlab.runner.instances import is_size
@@ -68,7 +68,7 @@ def _smaller(prepared: Prepared) -> Prepared | None:
     """The same request on a small input of the same kind, if there is one."""
     request = prepared.request
     for spec in [request.input] if prepared.instance.n <= 2 * _SMALL else _small_inputs(prepared):
-        with contextlib.suppress(InputError), _silence():
+        with contextlib.suppress(InputError), silenced():
             return prepare(dataclasses.replace(request, input=spec), prepared.algorithm)
     return None
 
@@ -136,7 +136,7 @@ def try_claims(small: Prepared, seconds: float) -> bool:
         with (
             _leaving_no_trace(small.algorithm.experiment.algorithm),
             time_limit(seconds),
-            _silence(),
+            silenced(),
         ):
             answer = run_job(small.job)
             if answer.check is not None:
@@ -189,15 +189,3 @@ def _leaving_no_trace(function: Callable[..., Any]) -> Iterator[None]:
         memory.restore()
         for cache in empty_caches:
             cache.cache_clear()
-
-
-@contextlib.contextmanager
-def _silence() -> Iterator[None]:
-    """What the algorithm prints belongs to the real run alone."""
-    with contextlib.redirect_stdout(_Nowhere()), contextlib.redirect_stderr(_Nowhere()):
-        yield
-
-
-class _Nowhere(io.StringIO):
-    def write(self, text: str) -> int:
-        return len(text)

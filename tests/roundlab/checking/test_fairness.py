@@ -7,6 +7,7 @@ import congest
 import roundlab
 from roundlab import Experiment, InputError
 from roundlab.checking import examining
+from roundlab.runner import Request
 
 
 def degree(node):
@@ -52,6 +53,11 @@ def test_a_program_is_given_only_the_inputs_that_it_is_meant_for():
     assert "runs" in roundlab.check(on_rings, graphs="rings", max_nodes=7)
     with pytest.raises(InputError, match="choose from"):
         roundlab.check(on_rings, graphs="ring")
+
+
+def test_graphs_that_are_given_are_not_shrunk_to_others():
+    with pytest.raises(AssertionError, match="on edges:4,"):
+        roundlab.check(LAB.replace(verify="mis"), graphs=[nx.cycle_graph(4)])
 
 
 def test_a_family_need_not_have_small_members():
@@ -107,6 +113,32 @@ def test_a_slow_first_look_at_locality_excuses_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(examining, "_FIRST_LOOK", 0.001)
     with pytest.raises(AssertionError, match="not local"):
         roundlab.check(f"{tmp_path / 'slow.py'}:peek", max_nodes=1, examples=0)
+
+
+def with_costs(lab, **keywords):
+    return examining.examine(examining.Examination(Request(lab, ""), keywords, sizes="8..64"))
+
+
+@pytest.mark.slow
+def test_costs_are_measured_only_on_runs_that_are_fair():
+    on_rings = LAB.replace(verify=lambda graph, result: {*result.outputs.values()} == {2})
+    on_rings = on_rings.replace(bounds={"messages": "n"})
+    assert with_costs(on_rings, graphs="rings")["costs"]["messages"]["verdict"] == "consistent"
+    row = with_costs(on_rings, where=lambda graph: {d for _, d in graph.degree} == {2})
+    assert row["status"] == "ok" and "has no family" in row["notes"][0]
+
+    def doubled(node):
+        return 2 * node.input
+
+    row = with_costs(Experiment(doubled, bounds={"rounds": "1"}), input_values=(0, 1), max_nodes=2)
+    assert row["status"] == "ok" and "has no inputs" in row["notes"][-1]
+
+
+@pytest.mark.slow
+def test_an_algorithm_that_may_fail_may_do_so_while_it_is_measured():
+    lab = LAB.replace(verify=lambda graph, result: len(graph) < 30, bounds={"rounds": "1"})
+    assert with_costs(lab, max_nodes=2)["status"] == "check-failed"
+    assert with_costs(lab, max_nodes=2, fails_at_most=0.5)["status"] == "ok"
 
 
 def test_a_ready_checker_shows_no_line_of_ours():

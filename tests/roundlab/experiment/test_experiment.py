@@ -328,3 +328,9 @@ lab = roundlab.Experiment(count, bounds={"operations": "n"})
 def test_the_rehearsal_leaves_no_trace_in_the_count(n):
     Path("counting.py").write_text(COUNTING)
     assert bench.run("counting.py:lab", n).cost == {"operations": n + 1}
+
+
+def test_a_forgotten_from_shows_none_of_our_frames():
+    Path("sub.py").write_text("def sub(node):\n    yield\ndef p(node):\n    yield sub(node)")
+    ended = roundlab("run", "sub.py:p", "path:2")
+    assert ended.status == 1 and "yield from" in ended.err and "Traceback" not in ended.err
