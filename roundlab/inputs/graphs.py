@@ -117,6 +117,11 @@ class GraphInput:
         )
 
     @property
+    def is_from_networkx(self) -> bool:
+        """Whether it came from a user's NetworkX graph, which may have attributes of its own."""
+        return self._original is not None
+
+    @property
     def n(self) -> int:
         """The number of nodes."""
         return len(self._edges.labels)

@@ -25,8 +25,28 @@ def make_graph(
 ) -> nx.Graph[Any]:
     """The graph of a family such as `grid:8x32` or `regular:1000,d=4,weights=100`.
 
-    The same spec and seed give the same graph. A spec that is mistyped, impossible or past the
-    limits raises InputError.
+    Parameters
+    ----------
+    spec : str
+        The family with its sizes and parameters.
+    seed : int
+        The same spec and seed give the same graph. A `seed=` within the spec outranks it.
+    max_nodes, max_edges : int
+        The limits on its size.
+
+    Returns
+    -------
+    networkx.Graph
+
+    Raises
+    ------
+    InputError
+        If the spec is mistyped, impossible or past the limits.
+
+    Examples
+    --------
+    >>> make_graph("grid:2x3").number_of_edges()
+    7
     """
     if not isinstance(spec, str) or not isinstance(seed, numbers.Integral):
         raise TypeError(f'write make_graph("grid:8x32", seed=0), not ({spec!r}, seed={seed!r})')

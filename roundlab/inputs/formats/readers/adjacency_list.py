@@ -69,6 +69,8 @@ def _is_adjacency_list(preview: Preview) -> bool:
         return not table_lists(_sheet(preview.sheet.source).head).repeats_a_node
     if not (preview.rows and preview.lines and _is_worth_parsing(preview)):
         return False
+    if not find_mark(source) and source.suffix != ".adjlist" and _repeats_nodes(preview.sheet):
+        return False
     if metis.claims(source) or adjacency_matrix.is_lower_triangle(preview.rows):
         return False
     try:
@@ -110,13 +112,26 @@ def _is_worth_parsing(preview: Preview) -> bool:
     if len(lists.rows) - len(lists.nodes) > 1 or _has_long_edge_table(preview):
         return False
     degrees = {*lists.degrees, len(last) - 1}
+    if degrees == {1} and not lists.is_one_cell:
+        return False
     if lists.is_one_cell or degrees != {2}:
-        return lists.is_one_cell or degrees != {1}
+        return True
     thirds = [row.neighbors[1] for row in lists.rows]
     if holds_numbers(thirds):
         has_weight_pairs = any("," in row.neighbors[0] for row in lists.rows)  # 1 2,5 3,7
-        return has_weight_pairs or (all(map(str.isdecimal, thirds)) and lists.is_mutual)
+        are_numbers = all(name.isdecimal() for name in (*thirds, *lists.nodes))
+        return has_weight_pairs or (are_numbers and lists.is_mutual)
     return not thirds[0].startswith("{")
+
+
+def _repeats_nodes(sheet: Sheet) -> bool:
+    """Whether two rows begin like earlier ones. In a shuffled edge list that is soon seen."""
+    firsts: set[str] = set()
+    for count, (_, cells) in enumerate(sheet.rows()):
+        if count > len(firsts) + 1:
+            return True
+        firsts.add(cells[0])
+    return False
 
 
 def _has_long_edge_table(preview: Preview) -> bool:

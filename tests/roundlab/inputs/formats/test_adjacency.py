@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from roundlab import InputError
+from roundlab.inputs.formats.readers import adjacency_list
 from tests.roundlab.inputs.formats.helpers import edges_of, load, spelled
 
 
@@ -222,6 +223,13 @@ def test_a_table_of_edges_is_read_from_json_in_any_orientation(tmp_path, orient)
 def test_an_edge_seen_from_both_ends_is_one_edge_or_two_arcs(tmp_path, text):
     assert spelled(load(tmp_path, text, parallel_edges="sum")) == "a-b:2"
     assert spelled(load(tmp_path, text, directed=True)) == "a>b:2 b>a:2"
+
+
+@pytest.mark.parametrize("counts", ["", "150 300\n"])
+def test_a_shuffled_edge_list_is_not_parsed_as_lists_first(tmp_path, monkeypatch, counts):
+    monkeypatch.delattr(adjacency_list, "parse_lists")
+    rows = [f"{i % 100} {100 + i // 6} {200 + i}" for i in range(300)]
+    assert load(tmp_path, counts + lines(rows)).m == 300
 
 
 @pytest.mark.slow
