@@ -80,7 +80,7 @@ def protocol_job(
 
 def _arrays_say_it_all(instance: GraphInput, edges: Any) -> bool:
     """Whether nodes would see the same in the edge arrays as in the NetworkX graph."""
-    if instance.directed or instance._original is not None:  # That may have other attributes.
+    if instance.directed or instance.is_from_networkx:  # That may have other attributes.
         return False
     # Among floats, the graph has a whole weight as an int, which costs fewer bits.
     return edges.weights is None or edges.weights.dtype.kind == "i"
