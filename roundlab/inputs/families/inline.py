@@ -6,7 +6,6 @@ They let a command that repeats a failure carry its own input.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -39,11 +38,6 @@ def spell_graph(graph: nx.Graph[Any]) -> str:
         for u, v, data in graph.edges(data=True)
     ]
     return ",".join([f"edges:{len(graph)}", *edges])
-
-
-def spell_array(values: Iterable[int]) -> str:
-    """Write an array of integers as INPUT."""
-    return "values:" + ",".join(str(int(value)) for value in values)
 
 
 def parse_edges(items: list[str]) -> tuple[int, EdgeArrays]:

@@ -200,14 +200,14 @@ def _remark_on_third_column(sheet: Sheet, edges: EdgeArrays) -> None:
 
 
 def _could_be_numbered_pairs(sheet: Sheet) -> bool:
-    """Whether the rows are numbered, and the next two cells are two of a few names."""
+    """Whether the rows are numbered, and the next two columns hold like names."""
     rows = [cells for _, cells in sheet.head]
     if sheet.source.reading.columns or min(map(len, rows)) < 3 or not _are_numbered_in_order(rows):
         return False
     tails, heads = ([cells[column] for cells in rows] for column in (1, 2))
     is_path = tails[:-1] == [cells[0] for cells in rows[1:]]
     has_loop = any(tail == head for tail, head in zip(tails, heads, strict=True))
-    return not (is_path or has_loop) and 2 * len({*tails} & {*heads}) >= len({*tails})
+    return not (is_path or has_loop or set(tails).isdisjoint(heads))
 
 
 def _could_be_second_neighbors(edges: EdgeArrays, weights: NDArray[Any]) -> bool:

@@ -219,7 +219,10 @@ def _named_both_ways(rows: _Rows) -> _Matrix | None:
         if cell == corner
     ]
     is_diagonal_marked = marks == [(u, u) for u in range(min(n, HEAD_ROWS))]
-    if is_diagonal_marked and all(map(is_number, columns)) and not _ascend(columns):
+    # pandas writes the names 7 and 3 as integers, but every entry with a point.
+    are_floats = all("." in cell for cells in entries[:HEAD_ROWS] for cell in cells if cell)
+    are_names = _ascend(columns) or (are_floats and all(map(str.isdecimal, columns)))
+    if is_diagonal_marked and all(map(is_number, columns)) and not are_names:
         return None  # These are the first row and column of a matrix with a blank diagonal.
     if set(columns) == set(names):
         place = {name: column for column, name in enumerate(columns)}

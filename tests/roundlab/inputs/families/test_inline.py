@@ -5,7 +5,7 @@ import pytest
 
 from roundlab import InputError, make_graph
 from roundlab.inputs import load_array, load_graph
-from roundlab.inputs.families.inline import spell_array, spell_graph
+from roundlab.inputs.families.inline import spell_graph
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -22,7 +22,7 @@ def test_a_graph_is_read_back(directed, weight):
 
 @pytest.mark.parametrize("values", [[], [7], [-3, 0, 2**62]])
 def test_an_array_is_read_back(values):
-    assert load_array(spell_array(values)).values.tolist() == values
+    assert load_array("values:" + ",".join(map(str, values))).values.tolist() == values
 
 
 @pytest.mark.parametrize(
