@@ -21,7 +21,8 @@ ABSENT: Any = object()
 """Stands for a variable or an attribute that is not set."""
 
 _LIBRARIES = sys.stdlib_module_names | {
-    "_pytest", "congest", "hypothesis", "networkx", "numpy", "pytest", "roundlab_core", "scipy",
+    "_pytest", "congest", "hypothesis", "IPython", "matplotlib", "networkx", "numpy", "pandas",
+    "pytest", "rich", "roundlab_core", "scipy", "sympy", "tqdm",
 }  # fmt: skip
 
 _GLOBAL_ACCESS = {"LOAD_GLOBAL", "STORE_GLOBAL", "DELETE_GLOBAL", "LOAD_NAME"}

@@ -24,7 +24,7 @@ import sys
 import types
 import weakref
 from collections import ChainMap, OrderedDict, defaultdict, deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from congest.bits import bit_size
@@ -106,6 +106,9 @@ class SharedMemory:
 
     def __contains__(self, value: object) -> bool:
         return id(value) in self._objects
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._objects.values())
 
     @property
     def restorable(self) -> bool:
@@ -203,7 +206,11 @@ class SharedMemory:
             return
         used = names_in(function.__code__)
         self.names |= used.all
+        is_installed = "site-packages" in function.__code__.co_filename
+        package = str(namespace.get("__name__")).partition(".")[0]
         for module, level in used.imports:
+            if is_installed and not level and module.partition(".")[0] != package:
+                continue  # From one package to the next, this would load all that is installed.
             with contextlib.suppress(Exception):  # The protocol's own import will then fail too.
                 imported = importlib.import_module("." * level + module, namespace["__package__"])
                 self._reach(module, [imported, sys.modules[imported.__name__.partition(".")[0]]])

@@ -32,6 +32,14 @@ from roundlab_core.timeouts import Timeout, time_limit
 if TYPE_CHECKING:
     import networkx as nx
 
+_REPEATS = 16
+
+_FAR_IDS = 10_000
+"""Above the IDs of any demonstration that the protocol's file has run as it was imported."""
+
+_LARGER_THAN_A_PATTERN = 8
+"""A smaller graph in a global may be one to search for, and equal the network by chance."""
+
 
 class Locality(NamedTuple):
     """What `examine_locality` found.
@@ -90,7 +98,7 @@ def examine_locality(
     """
     setup = Setup(protocol, options, "examine_locality")
     options = setup.options(graph) | {"on_round": None, "on_progress": None}
-    if graph in shared_by_nodes(setup.protocol, graph, options):
+    if _can_reach_the_graph(setup.protocol, graph, options):
         return Locality("leaks", HOLDS_THE_GRAPH)
     options = fresh(options)
     memory = shared_by_nodes(setup.protocol, graph, options)
@@ -100,6 +108,27 @@ def examine_locality(
     if hasattr(os, "fork"):
         return _in_a_child_process(examination.verdict, timeout)
     return Locality("unknown", "the nodes share an object that a trial run could spoil")
+
+
+def _can_reach_the_graph(
+    protocol: Callable[..., Any], graph: nx.Graph[Any], options: Mapping[str, Any]
+) -> bool:
+    """Whether nodes are given the graph or a view of it, or their code names a copy of it."""
+    import networkx as nx
+
+    given = shared_by_nodes(protocol, graph, options)
+    if graph in given or graph._adj in given:  # type: ignore[attr-defined]
+        return True
+
+    def edges(of: nx.Graph[Any]) -> set[frozenset[Any]]:
+        return set(map(frozenset, of.edges()))
+
+    return len(graph) >= _LARGER_THAN_A_PATTERN and any(
+        issubclass(type(value), nx.Graph)
+        and set(value) == set(graph)
+        and edges(value) == edges(graph)
+        for value in SharedMemory({"the protocol": protocol})
+    )
 
 
 class _Examination(NamedTuple):
@@ -115,7 +144,7 @@ class _Examination(NamedTuple):
         """Examine the protocol in silence and in time, and put the memory back."""
         try:
             with silenced(), time_limit(self.timeout):
-                return self._both_runs()
+                return self._all_runs()
         except Timeout as error:
             if error.seconds != self.timeout:  # It is the caller's limit.
                 raise
@@ -125,14 +154,19 @@ class _Examination(NamedTuple):
         finally:
             self.memory.restore()
 
-    def _both_runs(self) -> Locality:
+    def _all_runs(self) -> Locality:
         recording, error = self._record(self.options)
+        if not self.reseeded and (random_source := self.memory.drawn_from()):
+            return self._despite_coins(random_source)
         if found := self._replay_each(recording, self.options):
             return found
         if error is not None:
             return Locality("unknown", _failed(error))
-        options = with_other_ids(self.graph, self.options, recording.rounds)
-        return self._replay_each(self._record(options)[0], options) or Locality("local")
+        for least in (0, _FAR_IDS):
+            options = with_other_ids(self.graph, self.options, recording.rounds, least)
+            if found := self._replay_each(self._record(options)[0], options):
+                return found
+        return Locality("local")
 
     def _record(self, options: Mapping[str, Any]) -> tuple[Recording, Exception | None]:
         self.memory.restore()
@@ -148,26 +182,45 @@ class _Examination(NamedTuple):
         """A verdict, if some node acts otherwise alone than in the run that has just ended."""
         written, random_source = self.memory.changed(), self.memory.drawn_from()
         for transcript in recording.transcripts:
-            self.memory.restore()
-            if how := difference(self.protocol, options.get("params"), transcript):
+            if how := self._alone(transcript, options):
                 break
         else:
             return None
         if random_source and not self.reseeded:
-            # The coins explain a difference, but they must not hide a leak beside them.
-            steady = _reseeding(self.protocol, self.memory)
-            found = self._replace(protocol=steady, reseeded=True)._both_runs()
-            unknown = Locality("unknown", f"it draws from {random_source} instead of node.rng")
-            return found if found.verdict == "leaks" else unknown
+            return self._despite_coins(random_source)
         # What cannot be put back makes every run differ, but then it is known to be shared.
         explained = not self.memory.restorable and self._has_common_part()
-        if not explained and _actions(self._record(options)[0].transcripts) != _actions(
-            recording.transcripts
-        ):
+        if not explained and self._is_erratic(recording, transcript, options):
             return Locality("unknown", "two runs with the same seed differ")
         shared = f"the nodes share {written}, and " if written else ""
         who = f"node {transcript.viewpoint.id} acts otherwise when replayed alone"
         return Locality("leaks", f"{shared}{who}: {' '.join(how.split())}")
+
+    def _alone(self, transcript: Transcript, options: Mapping[str, Any]) -> str | None:
+        self.memory.restore()
+        return difference(self.protocol, options.get("params"), transcript)
+
+    def _despite_coins(self, source: str) -> Locality:
+        """Coins from a shared generator make a replay differ, but must not hide a leak."""
+        steady = self._replace(protocol=_reseeding(self.protocol, self.memory), reseeded=True)
+        if (found := steady._all_runs()).verdict == "leaks":
+            return found
+        return Locality("unknown", f"it draws from {source} instead of node.rng")
+
+    def _is_erratic(
+        self, recording: Recording, transcript: Transcript, options: Mapping[str, Any]
+    ) -> bool:
+        """Whether the whole run, or this node alone, comes out otherwise when it is repeated."""
+        if _actions(self._record(options)[0].transcripts) != _actions(recording.transcripts):
+            return True
+        # A set of plain objects is ordered by their addresses, so memory is taken between replays.
+        first = self._alone(transcript, options)
+        taken: list[bytes] = []
+        for count in range(1, _REPEATS):
+            taken += [bytes(size) for size in range(2, 200, 16) for _ in range(count)]
+            if self._alone(transcript, options) != first:
+                return True
+        return first is None
 
     def _has_common_part(self) -> bool:
         """Whether more than one node can reach something that cannot be put back."""

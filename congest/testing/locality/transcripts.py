@@ -75,15 +75,19 @@ class Recording:
             engine.close()
 
 
-def with_other_ids(graph: Any, options: Mapping[str, Any], rounds: int) -> dict[str, Any]:
+def with_other_ids(
+    graph: Any, options: Mapping[str, Any], rounds: int, least: int = 0
+) -> dict[str, Any]:
     """Make the options for a second run, after one that took `rounds`.
 
     What an earlier run left in a closure can make a leak look like a constant. Other IDs make it
-    stale. The protocol need not work with them: it must only fail locally.
+    stale. The protocol need not work with them: it must only fail locally. All IDs but 0 are at
+    least n, and at least `least`.
     """
     n = len(graph)
+    first = max(n, least)
     # 0 stays in use, since many protocols start from it, but the largest ID is a new one.
-    ids = [*random.Random(0).sample(range(n, 2 * n), max(0, n - 1)), 0]
+    ids = [*random.Random(0).sample(range(first, first + n), max(0, n - 1)), 0]
     changes = {"ids": dict(zip(graph, ids, strict=False)), "max_rounds": 2 * rounds + 10}
     return {**options, **changes, "on_round": None}
 

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 import pytest
+from tqdm import tqdm
 
 import congest
 from congest.testing import Counterexample, assert_local, examine_locality
@@ -362,3 +363,57 @@ def test_the_quick_test_logs_nothing_and_leaves_the_real_run_its_log(capsys, mon
     assert examine_locality(chatty, PATH).verdict == "local"
     congest.run(chatty, PATH)
     assert capsys.readouterr().err.count("node 0 is here") == 1
+
+
+def test_a_global_that_a_larger_run_has_filled_is_still_a_leak():
+    seen = set()
+
+    def largest_id(node):
+        seen.add(node.id)
+        yield
+        return max(seen)
+
+    congest.run(largest_id, nx.path_graph(100))
+    assert examine_locality(largest_id, PATH).verdict == "leaks"
+
+
+def test_a_view_or_a_named_copy_of_the_graph_is_a_leak_but_a_pattern_is_not():
+    def knowing(known):
+        return lambda node: len(known)
+
+    ring, triangle = nx.cycle_graph(9), nx.cycle_graph(3)
+    by_param = examine_locality(lambda node, view: len(view), ring, params={"view": ring.adj})
+    assert by_param.verdict == "leaks"
+    assert examine_locality(knowing(ring.copy()), ring).verdict == "leaks"
+    assert examine_locality(knowing(nx.path_graph(9)), ring).verdict == "local"
+    assert examine_locality(knowing(triangle.copy()), triangle).verdict == "local"
+
+
+def test_an_installed_package_is_examined_without_loading_those_it_may_use(tmp_path):
+    source = "seen = []\ndef count(plot):\n    if plot:\n        import this\n"
+    source += "    seen.append(0)\n    return len(seen)\n"
+    course = {"__name__": "course", "__package__": ""}
+    exec(compile(source, tmp_path / "site-packages" / "course.py", "exec"), course)
+    assert examine_locality(lambda node: course["count"](False), PATH).verdict == "leaks"
+    assert "this" not in sys.modules
+
+
+def test_a_progress_bar_is_no_leak():
+    def protocol(node):
+        for _ in tqdm(range(2)):
+            yield
+
+    assert examine_locality(protocol, PATH) == ("local", "")
+
+
+def test_the_order_of_a_set_of_objects_is_no_leak():
+    class Neighbor:
+        def __init__(self, id):
+            self.id = id
+
+    def protocol(node):
+        node.send(next(iter({Neighbor(id) for id in node.neighbors})).id, 1)
+        yield
+
+    verdicts = {examine_locality(protocol, nx.path_graph(n)).verdict for n in [3, 4, 5] * 5}
+    assert "leaks" not in verdicts
