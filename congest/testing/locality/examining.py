@@ -26,7 +26,7 @@ from congest.testing.locality.transcripts import (
     with_other_ids,
 )
 from congest.testing.shared_memory import SharedMemory, shared_by_nodes
-from congest.testing.silence import silenced
+from roundlab_core.silence import silenced
 from roundlab_core.timeouts import Timeout, time_limit
 
 if TYPE_CHECKING:
