@@ -13,6 +13,7 @@ import sys
 import networkx as nx
 import pytest
 
+from congest import primitives
 from congest.testing import explore
 from congest.testing.cases import Case
 from congest.testing.exploring import snapshots
@@ -401,3 +402,34 @@ def test_an_unknown_python_falls_back_to_histories(monkeypatch):
     monkeypatch.setattr(snapshots, "_KNOWN_VERSIONS", ())
     covered = explore(least, nx.path_graph(2), crashes=1, input_values=(0, 1))
     assert "this version of Python" in covered.remark
+
+
+def remembering(node):
+    """What it heard lives on in nothing but its own variable, for a round after."""
+    node.broadcast(node.input)
+    heard = list((yield).values())
+    yield
+    return heard
+
+
+def side_by_side(node):
+    return (yield from primitives.together(node, [remembering, remembering]))
+
+
+def behind_a_barrier(node):
+    tree = yield from primitives.bfs_tree(node, root=node.id == 0)
+    return (yield from primitives.barrier(tree, remembering(node)))
+
+
+@pytest.mark.parametrize(
+    ("protocol", "omissions"),  # The barrier's tree cannot bear a loss.
+    [(side_by_side, 1), (behind_a_barrier, 0), (primitives.synchronized(remembering), 1)],
+)
+def test_state_in_a_generator_that_a_primitive_holds_is_seen(protocol, omissions):
+    budget = {"omissions": omissions, "input_values": (0, 1)}
+    graph, options = nx.path_graph(2), {"until_quiet": True}
+    true = set(map(outcome, brute_force.results(protocol, graph, **budget, **options)))
+    merged, covered = explored(protocol, graph, budget, options)
+    assert merged == true == explored(protocol, graph, budget, options, merge=False)[0]
+    assert len(true) > 1
+    assert not covered.remark
