@@ -10,7 +10,7 @@ the end, by removing node after node, so it is a budget of K/2 iterations that r
 An *improving* attempt must beat the smallest size found. An iteration removes the one cut that cuts
 off the most for its size, and the attempt gives up as soon as that rate is too low to get there.
 This finds separators that are made of several small cuts. Such attempts go on while each saves a
-seventh or more, with a second chance if the separator is small. All this is a heuristic.
+seventh or more. All this is a heuristic.
 """
 
 from __future__ import annotations
@@ -32,7 +32,6 @@ class Attempt(NamedTuple):
     max_iterations: float = math.inf
     to_beat: int | None = None
     """In an improving attempt, the size of the smallest separator so far."""
-    is_second_chance: bool = False
 
     @classmethod
     def first(cls, n: int, limit: int, k: int | None) -> Attempt:
@@ -53,13 +52,9 @@ class Attempt(NamedTuple):
         if self.max_iterations < math.inf and self.max_paths < smallest - 1:
             doubled = self._guessing(number, limit, 2 * self.max_paths)
             return doubled._replace(max_paths=min(doubled.max_paths, smallest - 1))
-        improving = Attempt(number, limit, self.max_paths, to_beat=smallest)
-        if self.to_beat is None or 7 * smallest <= 6 * self.to_beat:
-            return improving
-        # Attempts to beat a small size are cheap. One to beat 2 seldom misses a single cut node.
-        if 2 < smallest <= (limit.bit_length() + 1) / 2 and not self.is_second_chance:
-            return improving._replace(is_second_chance=True)
-        return None
+        if self.to_beat is not None and 7 * smallest > 6 * self.to_beat:
+            return None
+        return Attempt(number, limit, self.max_paths, to_beat=smallest)
 
     def goal(self, iteration: int, removed: int) -> Goal | None:
         """The goal of an iteration that begins with so many nodes removed. None to give up."""

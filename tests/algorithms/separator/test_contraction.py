@@ -98,8 +98,6 @@ def test_a_known_k_gets_one_first_attempt_and_an_unknown_one_doubles():
     improving = first.next(10)
     assert improving.goal(iteration=2, removed=4).max_paths == 5
     assert improving.next(9) is None and improving.next(8).to_beat == 8
-    second_chance = first.next(4).next(4)
-    assert second_chance.to_beat == 4 and second_chance.next(4) is None
 
 
 @pytest.mark.parametrize("params", [{}, {"method": "thesis", "k": 3}], ids=str)
