@@ -94,7 +94,8 @@ class Progress:
         given = {name: subject.given for name, subject in self._plan.subjects.items()}
         contents = self._plan.data_files | version1.code_digests(given)
         folder.require_same(header["plan"], self.header["plan"] | {"contents": contents})
-        return [self._with_defaults(record) for record in records]
+        numbers = version1.run_numbers(run.record for run in self._plan.runs)
+        return [self._with_defaults(record | {"run": numbers[record["run"]]}) for record in records]
 
     def _with_defaults(self, record: Record) -> Record:
         """A row of version 1, with the options and parameters that rows have gained since."""

@@ -44,7 +44,7 @@ class Inputs:
     largest_component: bool
 
     def of(self, algorithm: Algorithm) -> list[Input]:
-        """Those of an algorithm, each once. Raises InputError if they do not suit it."""
+        """Those of an algorithm, once for each family. Raises InputError if they do not suit it."""
         name = printable(algorithm.name)
         if not self.sizes and (self.families or (algorithm.family and not self.others)):
             whose = "--family" if self.families else f"the family of {name}"
@@ -54,11 +54,8 @@ class Inputs:
         if self.largest_component and algorithm.input != "graph":
             raise InputError(f"--largest-component is for graphs; {name} does not take one")
         found = [*self._growing(algorithm), *(self._other(algorithm, s) for s in self.others)]
-        # The members of different functions all go by their size alone.
-        distinct = {
-            (each.spec, each.family if callable(each.family) else None): each for each in found
-        }
-        return list(distinct.values())
+        # Two sizes may give one member. One that two families share is a point of both series.
+        return list({(each.spec, each.family): each for each in found}.values())
 
     def _growing(self, algorithm: Algorithm) -> Iterator[Input]:
         own = algorithm.family or _USUAL_FAMILIES.get(algorithm.input)

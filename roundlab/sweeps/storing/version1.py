@@ -1,4 +1,4 @@
-"""How version 1 of the format named the user's code, so that its folders can still be resumed.
+"""How version 1 of the format numbered runs and named code, so that its folders can be resumed.
 
 These digests miss some edits, which is why version 2 has others. Do not change them.
 """
@@ -12,14 +12,29 @@ import hashlib
 import inspect
 import sys
 import types
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from roundlab.sweeps.storing.records import described
+from roundlab.sweeps.storing.records import Record, described
 
 _INSTALLED = ("algorithms", "congest", "pram", "roundlab")
+
+
+def run_numbers(planned: Iterable[Record]) -> list[int]:
+    """For each run of version 1, in order, the number that it has among these.
+
+    Version 1 ran a member of several families once: in the place of the first, as one of the last.
+    """
+    settings_met: Counter[tuple[Any, ...]] = Counter()
+    numbers = {}
+    for record in planned:
+        run = record["algorithm"], record["input"], record["seed"]
+        settings_met[run, record["family"]] += 1
+        numbers[run, settings_met[run, record["family"]]] = record["run"]
+    return list(numbers.values())
 
 
 def code_digests(algorithms: Mapping[str, Any]) -> dict[str, str]:

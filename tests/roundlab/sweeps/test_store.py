@@ -205,3 +205,16 @@ def test_version_1_with_a_file_of_the_users_is_resumed_unless_that_has_changed(
     assert [row["operations"] for row in rows] == [24, 48, 96, 192]
     assert [row["code"] is None for row in rows] == [True, True, False, False]
     assert rows.verdict == "consistent"
+
+
+def test_a_member_of_two_families_is_in_both_series_also_after_version_1(tmp_path):
+    """Version 1 ran grid:8x8 for the second family only."""
+    folder = shutil.copytree(SAMPLE.with_name("version1_shared"), tmp_path / "copy")
+    stored = load_sweep(folder)
+    options = {"ids": ["ordered", "shuffled"]}
+    asked = {"family": "grid,grid:8x", "n": [64, 144], "seeds": 1, "options": options}
+    resumed, fresh = sweep("bfs", **asked, out=folder), sweep("bfs", **asked)
+    assert [[point.x for point in series.points] for series in fresh.series] == [[64, 144]] * 4
+    for key in ("run", "family", "input", "ids", "seed", "rounds"):
+        assert [row[key] for row in resumed] == [row[key] for row in fresh]
+    assert {row["seconds"] for row in stored} < {row["seconds"] for row in resumed}
