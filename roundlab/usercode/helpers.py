@@ -19,7 +19,7 @@ import types
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
@@ -137,6 +137,16 @@ class Helpers:
         path, text, _ = self.source_of(module.__name__) or Source(None, b"")
         if path is not None:
             self.run(self.compiled(path, text), module)
+
+    def get_data(self, path: str) -> bytes:
+        """A data file, for `pkgutil.get_data`. It is read from the disk."""
+        return Path(path).read_bytes()
+
+    def get_resource_reader(self, name: str) -> Any:
+        """The files beside a module, for `importlib.resources`."""
+        path, _, folders = self.sources[name]
+        path = os.path.join(folders[0], "__init__.py") if folders else str(path)
+        return SourceFileLoader(name, path).get_resource_reader(name)
 
     def compiled(self, path: str, text: bytes) -> types.CodeType:
         """The code of a file. Error messages will quote this very text."""

@@ -8,6 +8,7 @@ real module, which its functions have as their globals. So ``config.LIMIT`` and 
 from __future__ import annotations
 
 import functools
+import importlib.util
 import inspect
 import io
 import marshal
@@ -132,6 +133,8 @@ class _GlobalsOf:
 def _new_module(name: str, attributes: Namespace) -> types.ModuleType:
     module = sys.modules[name] = types.ModuleType(name)
     vars(module).update(attributes)
+    if {"__file__", "__path__"} <= attributes.keys():  # A package's data files are found by this.
+        module.__spec__ = importlib.util.spec_from_file_location(name, attributes["__file__"])
     return module
 
 

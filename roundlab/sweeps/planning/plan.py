@@ -155,8 +155,9 @@ class Plan:
         snapshot, number = self.snapshots[name], len(self.runs)
         family = _reference(given.family, objects)
         family = family if isinstance(family, InSnapshot) else None
-        params = {key: as_stored(value) for key, value in request.params.items()}
-        can_be_typed = family is None and not any(map(callable, request.params.values()))
+        swept = self.subjects[name].params
+        params = {key: _stored_among(value, swept[key]) for key, value in request.params.items()}
+        can_be_typed = family is None and not any(map(_is_only_named, request.params.values()))
         record = {
             "run": number,
             "algorithm": name,
@@ -252,9 +253,23 @@ def _snapshot(name: str, subject: Subject, objects: Sequence[Any]) -> Snapshot:
         ) from None
 
 
+def _is_only_named(value: Any) -> bool:
+    """Whether a row can hold no more than a name for it, as for a function or most objects."""
+    return callable(value) or (not isinstance(value, str) and str(as_stored(value))[:1] == "<")
+
+
+def _stored_among(value: Any, values: Sequence[Any]) -> Any:
+    """A parameter as rows have it. Values of one name, such as two lambdas, are numbered."""
+    stored = as_stored(value)
+    if not _is_only_named(value):
+        return stored
+    namesakes = [id(other) for other in values if as_stored(other) == stored]
+    return f"{stored} ({namesakes.index(id(value)) + 1})" if len({*namesakes}) > 1 else stored
+
+
 def _require_distinct(axes: Grid) -> None:
     for name, values in axes.items():
-        for text, times in Counter(json.dumps(as_stored(value)) for value in values).items():
+        for text, times in Counter(json.dumps(_stored_among(v, values)) for v in values).items():
             if times > 1:
                 raise InputError(f"{printable(name)} has the value {text} twice")
 

@@ -120,6 +120,36 @@ def test_locks_caches_pools_and_late_imports(imported):
     assert operations(sweep(mine.f, **ONCE)) == [9 + 55 + 1000 + 200 + 2]
 
 
+@pytest.mark.parametrize("from_memory", [False, True])
+def test_a_package_reads_its_own_data_files(from_memory, imported, tmp_path):
+    (tmp_path / "tables").mkdir()
+    (tmp_path / "tables" / "__init__.py").write_text("")
+    (tmp_path / "tables" / "k.txt").write_text("7")
+    text = (
+        "import importlib.resources, pkgutil, tables\n"
+        "def f(n):\n"
+        " first = importlib.resources.files(tables).joinpath('k.txt').read_bytes()\n"
+        " return {'operations': int(first + pkgutil.get_data(tables.__name__, 'k.txt'))}"
+    )
+    mine = imported(mine=text, tables="")  # The package hides the module of its name.
+    assert operations(sweep(mine.f if from_memory else "mine.py:f", **ONCE)) == [77]
+
+
+def test_lambdas_and_objects_of_one_name_are_series_of_their_own():
+    class Scale:
+        def __init__(self, factor):
+            self.factor = factor
+
+    def cost(n, shape, scale):
+        return {"operations": scale.factor * shape(n)}
+
+    params = {"shape": [lambda n: n, lambda n: n * n], "scale": [Scale(1), Scale(10)]}
+    rows = sweep(cost, n=3, seeds=1, params=params)
+    assert operations(rows) == [3, 9, 30, 90]
+    assert [row["shape"][-12:] for row in rows[:2]] == ["<lambda> (1)", "<lambda> (2)"]
+    assert len(rows.series) == 4
+
+
 def test_a_module_imported_by_a_computed_name(tmp_path):
     (tmp_path / "plan_1.py").write_text("K = 7")
     (tmp_path / "mine.py").write_text(
