@@ -2,13 +2,14 @@
 
 The target is under 1% wrong and at least 80% right, at n = 2^4 … 2^12 with 3 seeds, both without
 noise and with 2%. It applies to the sets "invented" and "real" together. The verdict's priors were
-chosen on those and on "unusual"; never choose them on "held out". `--list` prints each pair that
-is not right, and names of sets choose among them. The figures are counts, so any machine gives the
-same.
+chosen on those, on "unusual" and "odd", and on another draw of "drawn"; never choose them on this
+one. `--list` prints each pair that is not right, and names of sets choose among them. The figures
+are counts, so any machine gives the same.
 """
 
 import itertools
 import math
+import random
 import sys
 import zlib
 from collections import Counter
@@ -147,8 +148,8 @@ def unusual() -> Iterator[Case]:
     yield formula("Δ^2 + log* n", "Δ^2 + log* n; Δ^2", "Δ + log* n; Δ log Δ", degree="log n")
 
 
-def held_out() -> Iterator[Case]:
-    """More of those kinds, which had no say in the method."""
+def odd() -> Iterator[Case]:
+    """More of those kinds."""
     yield formula("6 n^(2/3) + 40 sqrt n", "n^(2/3); n; Ω(sqrt n)", "sqrt n; log^2 n; Ω(n)")
     yield formula("2 n^0.4 + 9", "sqrt n; n^0.4; Θ(n^0.4)", "n^(1/3); log n; Ω(sqrt n)")
     yield formula("n^1.2 + 10n", "n^1.2; n^1.5; Ω(n)", "n; n + log^2 n")
@@ -180,6 +181,19 @@ def held_out() -> Iterator[Case]:
     yield formula("Δ log Δ + 8", "Δ log Δ; Δ^2", "Δ; log n", degree="ceil(sqrt n)")
 
 
+def drawn() -> Iterator[Case]:
+    """Whole-numbered sums of two close orders, drawn at random. The leader may be very faint."""
+    orders = [*LADDER[:4], "n^(2/3)", "n / log n", "n", "n log log n", "n log n", "n log^2 n"]
+    orders += LADDER[-2:]
+    rng = random.Random(2)
+    for _ in range(60):
+        rung = rng.randrange(1, len(orders))
+        leader, lower = orders[rung], rng.choice(orders[max(rung - 3, 0) : rung])
+        added = f"{leader} + {rng.randint(10, 50)} * {lower}"
+        subtracted = f"{rng.randint(5, 9)} * {leader} - {lower}"
+        yield formula(f"floor({added if rng.random() < 0.75 else subtracted})", leader, lower)
+
+
 @cache
 def swept(algorithm: str, family: str, sizes: str, **options: object) -> list[dict]:
     """The rows of a real sweep."""
@@ -192,10 +206,13 @@ def real_case(asked: str, metric: str, true: str, false: str, **options: object)
     """A bundled algorithm, written as "name family", on a metric whose order is known."""
     algorithm, _, family = asked.partition(" ")
 
+    def numbers(row: dict) -> dict[str, float]:
+        return {name: v for name, v in row.items() if v is not None} | {"cost": row[metric]}
+
     def runs() -> Runs:
         rows = swept(algorithm, family, f"{SIZES[0]}..{SIZES[-1]}", **options)
         by_input = itertools.groupby(rows, key=lambda row: row["input"])
-        return [[row | {"cost": row[metric]} for row in group] for _, group in by_input]
+        return [[numbers(row) for row in group] for _, group in by_input]
 
     return Case(f"{metric} of {asked}", runs, split(true), split(false))
 
@@ -222,7 +239,7 @@ def real() -> Iterator[Case]:
     yield real_case("aggregate grid:8x", "rounds", "sqrt n log n + D; n", "sqrt n; log^2 n")
 
 
-SETS = {"invented": invented, "real": real, "unusual": unusual, "held out": held_out}
+SETS = {"invented": invented, "real": real, "unusual": unusual, "odd": odd, "drawn": drawn}
 
 
 def outcomes(case: Case, noise: float) -> Iterator[tuple[str, str]]:

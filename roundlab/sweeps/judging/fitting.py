@@ -34,6 +34,8 @@ _USUAL_ORDERS: dict[int, list[tuple[float, ...]]] = {
     8: [(2 / 3, 1), (1, 3), (5 / 4, 0), (4 / 3, 0), (5 / 3, 0), (2, -1), (2, 2), (2.5, 0), (3, 1)],
 }
 """By price, the exponents of n, log n and log log n. Rare orders need more evidence."""
+_LOG_STAR_POWERS, _LOG_STAR_PRICE = (0, 1 / 2, 1), 8
+"""The powers of n that are also tried with a factor of log* n."""
 _FITTED_PRICE = 12
 """The price of a power or an exponential whose exponent is taken from the measurements."""
 _COMMON = 2
@@ -46,6 +48,8 @@ _SHARE_SPREAD = 3
 """The prior's standard deviation of a term's share of the value, where its share is largest."""
 _LEAST_LEAD = 0.1
 """A leading term that gives less than this share of the last value is fitting the noise."""
+_CLEAR_LEAD = 10
+"""In an exact fit a smaller share will do, if it is this many times the last value's error."""
 _MOST_REMOVED = 0.5
 """The share of the last value's positive terms that negative terms may take away."""
 _UNSETTLED_PRICE = 1
@@ -129,6 +133,9 @@ def usual_terms(sample: Sample) -> list[Term]:
     for price, exponents in _USUAL_ORDERS.items():
         orders = [Order(0, *each) for each in exponents]
         terms += [Term(order, order.at(sample.sizes), price) for order in orders]
+    if np.ptp(Order(logstar=1).at(sample.sizes)):  # Over most sizes it is just a constant.
+        orders = [Order(power=power, logstar=1) for power in _LOG_STAR_POWERS]
+        terms += [Term(order, order.at(sample.sizes), _LOG_STAR_PRICE) for order in orders]
     for order, slack in _fitted_orders(sample):
         values = order.at(sample.sizes)
         is_new = not any(np.allclose(order, term.order, atol=0.002) for term in terms)
@@ -195,9 +202,10 @@ class _Problem:
             products.append(whitened.T @ whitened)
             price = noise.price + _UNSETTLED_PRICE * (~settled).sum()
             noise_scores.append(price + 2 * np.log(root.diagonal()).sum())
-            # Where the fit is exact, even a faint leading term is no accident.
-            is_exact = noise == _Noise(0, _EXACT) and sample.errors.max() < _EXACT
-            least_leads.append(100 * _EXACT if is_exact else _LEAST_LEAD)
+            # Where the fit is exact but for rounding, even a faint leading term is no accident.
+            is_exact = noise._replace(rounded=False) == _Noise(0, _EXACT)
+            faint = max(100 * _EXACT, _CLEAR_LEAD * np.linalg.norm(root[-1]))
+            least_leads.append(min(faint, _LEAST_LEAD) if is_exact else _LEAST_LEAD)
         self._scales, self._products = np.array(scales), np.array(products)
         self._noise_scores = np.array(noise_scores)[:, None]
         self._least_leads = np.array(least_leads)[:, None]

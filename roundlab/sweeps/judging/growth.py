@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from roundlab.bounds import Expression
+from roundlab.bounds import Bound, Expression
 from roundlab.sweeps.judging.fitting import Curve, Term, fit, usual_terms
 from roundlab.sweeps.judging.orders import (
     CONSTANT,
@@ -32,6 +32,13 @@ _CLAIMED_PRICE = -2
 """A term that somebody claims is more likely than any that nobody does."""
 _NEIGHBOURS = {LOGARITHMIC: 2, LOGARITHMIC.raised_to(-1): 4, Order(power=0.5): 3}
 """The factors by which a cost may well differ from a term of its bound, with their prices."""
+_FACTS = [Bound(text).expression for text in ("D", "m", "m D")]
+"""What a cost may well follow although its bound does not name it."""
+_FACT_PRICE = 4
+_APPROACHES, _CAPPED_PRICE = (1 / 2, 1, 2), 8
+"""The powers of 1 / n with which a cost may close in on a cap, and the price of such a term."""
+_NEAR_THE_CAP = 0.8
+"""The share of a cap that the last value must have reached."""
 
 
 class Odds(NamedTuple):
@@ -39,6 +46,15 @@ class Odds(NamedTuple):
 
     lower: float
     higher: float
+
+
+class _Candidate(NamedTuple):
+    """A term that only the second view fits with."""
+
+    values: Vector
+    orders: list[Order]
+    """Its order at each of the quantiles."""
+    price: float
 
 
 class Growth:
@@ -110,7 +126,7 @@ class Growth:
         """
         limits = self._orders(bound)
         orders = {term: [term.order] * len(limits) for term in usual_terms(self.cost)}
-        for values, own_orders, price in self._terms_of(bound):
+        for values, own_orders, price in [*self._terms_of(bound), *self._terms_of_input]:
             middle = own_orders[len(own_orders) // 2]
             twins = [t for t in orders if t.order == middle and _same_shape(t.values, values)]
             if all(price < twin.price for twin in twins):
@@ -120,20 +136,36 @@ class Growth:
         odds = [_compared(orders[c.leader], c.leader.slack, limits) for c in curves]
         return _weighted(odds, curves)
 
-    def _terms_of(self, bound: Expression) -> list[tuple[Vector, list[Order], float]]:
-        """The values, orders and price of each term of the bound, and of its neighbours."""
-        found: list[tuple[Vector, list[Order], float]] = []
+    def _terms_of(self, bound: Expression) -> list[_Candidate]:
+        """Each term of the bound, its neighbours, and the term as a cap that the cost nears."""
+        found: list[_Candidate] = []
         for term in _multiplied_out(bound)[:_MOST_TERMS]:
             values, orders = self.values(term), self._orders(term)
             if np.isfinite(values).all() and values.min() >= 0 and values[-1] > 0:
-                # Without the constant factor that the bound happens to be written with.
-                usual = orders[len(orders) // 2]._replace(rate=0).at(self.cost.sizes)
-                values = values * usual[-1] / values[-1]
-                found.append((values, orders, _CLAIMED_PRICE))
+                values = self._unscaled(values, orders)
+                found.append(_Candidate(values, orders, _CLAIMED_PRICE))
                 for factor, price in _NEIGHBOURS.items():
                     shifted = [order.times(factor) for order in orders]
-                    found.append((values * factor.at(self.cost.sizes), shifted, price))
+                    found.append(_Candidate(values * factor.at(self.cost.sizes), shifted, price))
+                for capped in _capped(self.cost, values):
+                    found.append(_Candidate(capped, orders, _CAPPED_PRICE))
         return found
+
+    @cached_property
+    def _terms_of_input(self) -> list[_Candidate]:
+        """Whatever the bound is: D and m as measured, and a cost that levels off."""
+        level = _capped(self.cost, np.ones_like(self.cost.sizes))
+        found = [_Candidate(each, [CONSTANT] * len(_QUANTILES), _CAPPED_PRICE) for each in level]
+        for fact in _FACTS:
+            if (values := self.values(fact)).min() > 0 and np.ptp(values):
+                orders = self._orders(fact)
+                found.append(_Candidate(self._unscaled(values, orders), orders, _FACT_PRICE))
+        return found
+
+    def _unscaled(self, values: Vector, orders: Sequence[Order]) -> Vector:
+        """A term without the constant factor that it happens to be written or measured with."""
+        usual = orders[len(orders) // 2]._replace(rate=0).at(self.cost.sizes)
+        return np.asarray(values * usual[-1] / values[-1])
 
     def _orders(self, expression: Expression) -> list[Order]:
         """Its order at each of the quantiles."""
@@ -163,6 +195,21 @@ class Growth:
         positions = np.searchsorted(np.cumsum([curve.probability for curve in curves]), _QUANTILES)
         floor = CONSTANT if sample.values.min() >= 1 else ZERO  # A count cannot fade away.
         return [max(curves[position].leader.order, floor) for position in positions]
+
+
+def _capped(cost: Sample, term: Vector) -> Iterator[Vector]:
+    """The term times 1 / (1 + c / n^a), where that factor fits cost / term and is nearly 1.
+
+    No short sum of orders has this shape, which rises like a logarithm and then levels off.
+    """
+    inverse = term / cost.magnitudes
+    if not inverse.max() < 1e6 * inverse.min():  # Too uneven for least squares, and for a cap.
+        return
+    for power in _APPROACHES:
+        fading = (cost.sizes / cost.sizes[0]) ** -power
+        slope, limit = np.polyfit(fading, inverse / inverse[-1], 1, w=inverse[-1] / inverse)
+        if slope > 0 and limit > _NEAR_THE_CAP * (limit + slope * fading[-1]):
+            yield term * limit / (limit + slope * fading)
 
 
 def _compared(orders: Sequence[Order], slack: Order, limits: Sequence[Order]) -> Odds:

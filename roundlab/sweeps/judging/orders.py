@@ -14,6 +14,8 @@ Vector = NDArray[np.float64]
 
 _DENOMINATOR = 2520
 """A multiple of every number up to 10."""
+_TOWERS = (2, 4, 16, 65536)
+"""The sizes after which log* n goes up by one."""
 _LOGARITHMS = ("log", "log2", "lg", "ln", "log10")
 _POWERS = {
     1 / 3: "{}^(1/3)",
@@ -60,10 +62,12 @@ class Order(NamedTuple):
         return Order(logstar=1) if self.loglog or self.logstar else CONSTANT
 
     def at(self, sizes: Vector) -> Vector:
-        """A curve of this order, without its log* factor. Logarithms count as at least 1."""
+        """A curve of this order. Logarithms count as at least 1."""
         log = np.log2(np.maximum(sizes, 2))
         loglog = np.log2(np.maximum(log, 2))
-        return np.exp(self.rate * sizes) * sizes**self.power * log**self.log * loglog**self.loglog
+        logstar = 1 + np.searchsorted(_TOWERS, sizes)
+        slow = log**self.log * loglog**self.loglog * logstar ** float(self.logstar)
+        return np.asarray(np.exp(self.rate * sizes) * sizes**self.power * slow)
 
     def name(self, variable: str) -> str:
         """The order as a paper would write it, such as ``n / log n``."""
@@ -72,6 +76,7 @@ class Order(NamedTuple):
             (self.power, _POWERS.get(abs(self.power), f"{{}}^{abs(self.power):.3g}")),
             (self.log, _LOG_POWERS.get(abs(self.log), f"log^{abs(self.log):g} {{}}")),
             (self.loglog, "log log {}"),
+            (self.logstar, "log* {}"),
         ]
         above = " ".join(form.format(variable) for exponent, form in factors if exponent > 0)
         below = " ".join(form.format(variable) for exponent, form in factors if exponent < 0)

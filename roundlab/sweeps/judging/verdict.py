@@ -28,11 +28,12 @@ _LEAST_SPAN = 4
 # Probabilities that the cost is on the wrong side of the bound.
 _FIRST_VIEW_AGAINST = 0.75
 _CONSISTENT_IF_LEVEL, _CONSISTENT, _CONSISTENT_IF_SUSPECT = 0.45, 0.2, 0.05
+_CONSISTENT_IF_RISING = 0.005
 _REFUTED, _REFUTED_IF_NOISY, _BEYOND_DOUBT = 0.9, 0.97, 0.995
 _WITHOUT_LARGEST = 0.3
 
-_NOISY = 0.05
-"""A relative standard error."""
+_ROUND_OFF, _NOISY = 1e-9, 0.05
+"""Relative standard errors."""
 _MUCH_OF_A_LOG, _MOST_OF_A_LOG = 0.5, 0.75
 """Trends of cost / bound, as powers of log n."""
 
@@ -88,6 +89,9 @@ def _judge_side(growth: Growth, bound: Expression, wrong_side: Side) -> Finding:
         return _undecided(growth, bound, wrong_side)
     if wrong_side == "higher" and _is_a_step_or_two(growth.cost.values):
         return Finding("inconclusive", "the cost has risen by only a step or two; try larger sizes")
+    if wrong_side == "higher" and _rests_on_log_star(growth, bound):
+        reason = "the cost fits the bound times log* n, but that rises too seldom to be sure of"
+        return Finding("inconclusive", reason)
     if _rests_on_largest(growth, bound, wrong_side):
         reason = f"only the largest size suggests that the cost grows {faster} than the bound"
         return Finding("inconclusive", f"{reason}; try larger ones")
@@ -98,6 +102,10 @@ def _judge_side(growth: Growth, bound: Expression, wrong_side: Side) -> Finding:
 def _doubt_allowed(growth: Growth, bound: Expression, side: Side) -> float:
     """Where the fits are unsure the priors alone would decide, so the plain ratio must agree."""
     overall, at_end = (_trend(growth, bound, side, last) for last in (None, _FEWEST_SIZES))
+    # Under noise the fits leave out faint leading terms. One shows as a rise that does not slow.
+    keeps_rising = max(overall.low, at_end.low) > 0 and at_end.high > overall.value
+    if keeps_rising and growth.cost.errors.max() > _ROUND_OFF:
+        return _CONSISTENT_IF_RISING
     could_be_level = overall.low <= 0 <= overall.high
     if at_end.low > _MUCH_OF_A_LOG or (could_be_level and overall.high > _MOST_OF_A_LOG):
         return _CONSISTENT_IF_SUSPECT
@@ -134,6 +142,12 @@ def _trend(growth: Growth, bound: Expression, side: Side, last: int | None) -> _
 
 def _is_a_step_or_two(values: Vector) -> bool:
     return bool(values[-1] > values[0]) and len(np.unique(values[values > 0])) <= 2
+
+
+def _rests_on_log_star(growth: Growth, bound: Expression) -> bool:
+    """A bounded factor may take the same one step as log* n does."""
+    best = growth.curves[0].leader.order
+    return bool(best.logstar) and best._replace(logstar=0) <= growth.order(bound)
 
 
 def _rests_on_largest(growth: Growth, bound: Expression, side: Side) -> bool:

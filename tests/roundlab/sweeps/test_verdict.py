@@ -46,6 +46,7 @@ def verdicts(cost, bound, trials, **conditions):
         ("log^2 n + 30 log n", "log n", "exceeds"),
         ("n log n - 3n", "n log n", "consistent"),
         ("n - n / log n", "n", "consistent"),
+        ("floor(2 sqrt n) - 1", "sqrt n", "consistent"),
         ("1000 - 2000 / log n", "1", "consistent"),
         ("50 ceil(log n / 3)", "log n", "consistent"),
         ("min(n, 200)", "1", "consistent"),
@@ -70,6 +71,22 @@ def verdicts(cost, bound, trials, **conditions):
 )
 def test_exact_costs(cost, bound, expected):
     assert verdict(growth(cost), bound) == expected
+
+
+@pytest.mark.parametrize(
+    ("cost", "bound", "wrong", "conditions"),
+    [
+        ("n log* n", "n", "consistent", {}),
+        ("n * (3 + min(1, floor(n / 20)))", "n", "exceeds", {}),
+        ("floor(sqrt n + 20 log^2 n)", "log^2 n", "consistent", {}),
+        ("D + 40 log^2 n", "log^2 n", "consistent", {"diameter": "2 ceil(sqrt n) - 2"}),
+        ("30 sqrt n / (sqrt n + 4)", "1", "exceeds", {}),
+        ("n^1.5 / (sqrt n + 9)", "n", "exceeds", {}),
+        ("n^(2/3) + 30 sqrt n", "sqrt n", "consistent", {"noise": 0.02}),
+    ],
+)
+def test_faint_leaders_and_late_caps_get_no_wrong_verdict(cost, bound, wrong, conditions):
+    assert verdict(growth(cost, **conditions), bound) != wrong
 
 
 @pytest.mark.parametrize(("lower", "higher"), list(pairwise(LADDER.values())))
