@@ -24,6 +24,7 @@ SCRIPTS = sorted(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", SCRIPTS)
 def test_script(script, capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", [script])

@@ -40,6 +40,7 @@ def private_uses(source):
     return [n for n in names if n.partition(".")[0] in ("congest", "pram") and not is_public(n)]
 
 
+@pytest.mark.slow
 def test_algorithms_use_only_the_runtimes_public_names():
     assert len(private_uses("from congest.engine import Engine; pram.machine; node._engine")) == 3
     for path in (ROOT / "algorithms").rglob("*.py"):

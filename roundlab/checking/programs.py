@@ -34,12 +34,13 @@ _LARGEST_EXHAUSTED = 5
 
 def check_program(subject: Subject, keywords: dict[str, Any], timeout: float | None) -> Finding:
     """Run the program on inputs of growing size, until one fails."""
+    least = keywords.pop("min_nodes", 1)
     most, graphs = keywords.pop("max_nodes", None), keywords.pop("graphs", None)
     for key in keywords:
         raise FieldError(f"check: {key} is for network protocols")
     if graphs is not None and subject.entry.input != "graph":
         raise FieldError(f"--graphs: {subject.entry.name} takes no graph")
-    sizes = [n for n in _SIZES if most is None or n <= most]
+    sizes = [n for n in _SIZES if least <= n <= (most or n)]
     runs, largest, left_out = 0, 0, LeftOut()
     for input, seed in _inputs(subject, sizes, graphs):
         try:

@@ -38,6 +38,7 @@ _Graphs = _flag(
     "--graphs", "NAME", _INPUTS, "connected, any, trees, paths, rings, complete or family."
 )
 _MaxNodes = _flag("--max-nodes", "N", _INPUTS, "The size of the largest input.", min=1)
+_MinNodes = _flag("--min-nodes", "N", _INPUTS, "The size of the smallest input.", min=1)
 _Values = _flag("--input-values", "A,B", _INPUTS, "Give each node any of these as its input.")
 _Failing = _flag("--fails-at-most", "P", _INPUTS, "Allow failure with this probability.")
 _Crashes = _flag("--crashes", "F", _ADVERSARY, "Stop F nodes, also in mid-broadcast.", min=0)
@@ -60,6 +61,7 @@ def command(
     csv: Annotated[str | None, _Csv] = None,
     sizes: Annotated[str | None, _Sizes] = None,
     graphs: Annotated[str | None, _Graphs] = None,
+    min_nodes: Annotated[int | None, _MinNodes] = None,
     max_nodes: Annotated[int | None, _MaxNodes] = None,
     input_values: Annotated[str | None, _Values] = None,
     fails_at_most: Annotated[float | None, _Failing] = None,
@@ -89,6 +91,7 @@ def command(
             refuse_overwriting(str(read), csv)
     keywords = {
         "graphs": graphs,
+        "min_nodes": min_nodes,
         "max_nodes": max_nodes,
         "input_values": _values(input_values),
         "fails_at_most": fails_at_most,

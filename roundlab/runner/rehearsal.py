@@ -15,13 +15,13 @@ import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from congest.testing.silence import silenced
 from roundlab.experiment.calling import MISSPELT, FieldError
 from roundlab.jobs import Answer, CongestJob, run_job
 from roundlab.runner.instances import is_size
 from roundlab.runner.preparing import Prepared, prepare
 from roundlab.text import listing, printable
 from roundlab_core.errors import InputError
+from roundlab_core.silence import silenced
 from roundlab_core.timeouts import Timeout, time_limit
 
 _SMALL = 16

@@ -121,6 +121,7 @@ def test_falling_quiet_ends_a_run_on_request():
     assert (result.cost.rounds, result.waiting) == (4, {0, 1, 2, 3})
 
 
+@pytest.mark.slow
 def test_a_run_is_the_same_under_any_hash_seed():
     program = (
         "import congest, networkx as nx; from tests.congest.protocols import chatter;"

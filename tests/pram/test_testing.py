@@ -46,6 +46,7 @@ def test_a_right_program_passes():
     assert coverage.runs > 500 and coverage.largest == 65
 
 
+@pytest.mark.slow
 def test_results_of_every_shape():
     check(lambda m, a: reduce(a), sum, **QUICK)
     check(lambda m, a: reduce(a).item(), sum, host_transfers=1, **QUICK)

@@ -72,6 +72,7 @@ def test_errors_name_the_cause(text, cause):
         Bound(text)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(st.lists(st.sampled_from([*"n()^*/-+,²√0", "log", "max", "1e308", " "]), max_size=14))
 def test_any_text_gives_a_number_or_one_error(tokens):

@@ -29,6 +29,7 @@ def weigh(graph, draw):
     nx.set_edge_attributes(graph, {edge: draw() for edge in graph.edges}, "weight")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["flood_max", "mis", "coloring"])
 def test_same_run_from_the_same_seed(name):
     for graph, options in cases(40):
@@ -40,6 +41,7 @@ def test_bfs():
         assert_same_run(classic.bfs, on_arrays.bfs, graph, **with_source(graph, options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("weight_bits", "bandwidth"), [(3, None), (20, None), (20, 9), (45, None), (55, 30), (55, 99)]
 )

@@ -30,6 +30,7 @@ def reach(graph, source):
     return max(nx.single_source_shortest_path_length(graph, source).values())
 
 
+@pytest.mark.slow
 def test_bfs():
     def rounds(graph):
         return reach(graph, 0) + 1 if nx.is_connected(graph) else len(graph) - 1
@@ -43,6 +44,7 @@ def test_bfs():
     )
 
 
+@pytest.mark.slow
 def test_flood_max_halts_everywhere_at_three_eccentricities():
     def verify(graph, result):
         largest_wins(graph, result)
@@ -75,6 +77,7 @@ def test_ring_elections_refuse_other_graphs(protocol):
         congest.run(protocol, nx.path_graph(4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mis", "coloring", "matching"])
 def test_symmetry_breaking(name):
     quick(getattr(classic, name), getattr(checkers, name), rounds=lambda g: 30 + 12 * log(g))
@@ -120,6 +123,7 @@ def hops_needed(graph):
     return max(length % n for length in lengths.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weights", [range(20), [0, 1, 2**31, 2**70 - 1, 2**70, 10**40]])
 def test_bellman_ford(weights):
     bits = max(weights).bit_length()
@@ -158,10 +162,12 @@ def test_bellman_ford_refuses_what_it_cannot_do_exactly():
         congest.run(classic.bellman_ford, heavy, params={"weight_bits": 40}, **FROM_ZERO)
 
 
+@pytest.mark.slow
 def test_apsp():
     quick(classic.apsp, checkers.all_pairs, rounds=lambda g: 3 * len(g) - 1, max_nodes=20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "weights", [range(1, 4), [0, -1, 0.1, 0.3, 0.1 + 0.2, 1e300, 2**70, 2**70 + 1, -(10**40)]]
 )
@@ -182,6 +188,7 @@ def test_mst(weights):
     )
 
 
+@pytest.mark.slow
 def test_mst_does_not_pay_for_the_depth_of_its_fragments():
     """The tree of this fan is its path. Flooding inside it would take over n rounds."""
     n = 2048

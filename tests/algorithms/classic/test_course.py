@@ -109,6 +109,7 @@ def test_the_anonymous_election_breaks_the_symmetry_of_a_ring():
     assert len(leaders) > 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("protocol", "options"),
     [

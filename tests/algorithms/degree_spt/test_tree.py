@@ -30,6 +30,7 @@ def all_trees(graph):
     return [Counter(choice) for choice in product(*(parents.get(y, []) for y in graph if y != 0))]
 
 
+@pytest.mark.slow
 @each_method
 def test_agrees_with_brute_force(method):
     outcomes = Counter()
@@ -70,6 +71,7 @@ def test_matchings_are_as_large_as_networkx_finds(method):
         assert all(y in children[x] and parent.count(x) <= capacity[x] for x, y in matched)
 
 
+@pytest.mark.slow
 def test_all_methods_give_the_same_limit_and_witness():
     for seed in range(60):
         graph = nx.gnp_random_graph(120, 0.05 + seed / 600, seed=seed, directed=seed % 2)
@@ -118,6 +120,7 @@ def test_directions_and_parallel_arcs():
     check_degree_spt(graph, 0, None, result)
 
 
+@pytest.mark.slow
 def test_large_limits_need_no_copies_and_few_matchings():
     graph = nx.complete_bipartite_graph(2, 20_001)
     graph.add_edges_from([("s", 0), ("s", 1)])

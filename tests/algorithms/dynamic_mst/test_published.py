@@ -35,6 +35,7 @@ def wrong_runs():
     return wrong
 
 
+@pytest.mark.slow
 def test_only_the_merge_after_a_removal_is_at_fault(monkeypatch):
     assert wrong_runs() > 0
     link, merge = PublishedDecomposition._link, PublishedDecomposition._merge_clusters

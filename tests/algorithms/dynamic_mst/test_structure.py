@@ -58,6 +58,7 @@ def pairs(edges):
     return {frozenset(edge[:2]) for edge in edges}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", TREES)
 @pytest.mark.parametrize(("n", "density"), [(5, 0.5), (20, 0.4), (50, 0.05)])
 def test_long_sequences_keep_the_forest_and_the_invariants(shape, n, density):
@@ -171,6 +172,7 @@ def test_directions_loops_and_parallel_edges():
     assert graph.number_of_edges() == 4
 
 
+@pytest.mark.slow
 def test_operations_grow_as_claimed_and_the_baselines_faster():
     def per_update(n, method):
         rng = random.Random(n)

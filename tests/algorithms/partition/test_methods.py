@@ -42,6 +42,7 @@ def brute_force(graph, block_size):
     return Fraction(min(cuts), 10)
 
 
+@pytest.mark.slow
 def test_all_methods_agree_with_brute_force():
     for seed in range(600):
         graph, block_size = random_case(seed, 1 + seed % 10)
@@ -52,6 +53,7 @@ def test_all_methods_agree_with_brute_force():
             check_partition(graph, block_size, result)
 
 
+@pytest.mark.slow
 def test_pruning_keeps_the_optimum_and_saves_candidates():
     for seed in range(60):
         graph, block_size = random_case(seed, 80)

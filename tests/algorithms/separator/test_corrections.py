@@ -55,6 +55,7 @@ def test_9_a_path_too_many_ends_the_contraction():
     assert h.contracted(FORK, "s", "t", 1) == {"a"}
 
 
+@pytest.mark.slow
 def test_10_the_ends_are_drawn_from_what_is_left():
     # On a clique an iteration removes just s and t, so a node drawn again would waste one.
     for seed in range(5):

@@ -20,6 +20,7 @@ def instances():
         yield graph, paths  # Not the most paths, so some slices have no cut beyond them.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("segments", [False, True])
 @pytest.mark.parametrize("mirrored", [False, True])
 def test_cut_search_agrees_with_the_enumeration_of_all_slices(mirrored, segments):
@@ -69,6 +70,7 @@ def test_long_cut_searches_change_over_and_find_the_same_cuts():
     assert "segments" in phases and cuts == h.search_best(graph, paths)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("find", [next_cut, previous_cut])
 def test_the_public_cuts_and_their_sides(find):
     rng = random.Random(0)
@@ -88,6 +90,7 @@ def test_the_public_cuts_and_their_sides(find):
         assert found.rest == set(left) - found.source_side - found.target_side
 
 
+@pytest.mark.slow
 def test_the_cut_search_is_local():
     graph = h.edges("s-a a-b b-t s-c c-d d-t a-d")
     inputs = path_inputs(graph, [list("sabt"), list("scdt")])

@@ -189,6 +189,7 @@ def test_bad_input(ends, options, message):
         disjoint_paths(nx.path_graph(3), *ends, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("params", [{"search": "segments"}, {"search": "sweep", "k": 2}], ids=str)
 def test_the_protocol_is_local(params):
     inputs = {0: "source", 10: "target"}

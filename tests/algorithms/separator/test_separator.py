@@ -41,6 +41,7 @@ def test_every_connected_graph_of_up_to_six_nodes():
         verify(graph, balanced_separator(graph, method="sequential", seed=seed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "own",
     [
@@ -171,6 +172,7 @@ def test_the_cost_can_be_recounted_from_the_rounds():
         assert sum(getattr(phase, count) for phase in found.phases) == getattr(cost, count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "params",
     [

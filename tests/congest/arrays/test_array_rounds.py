@@ -64,6 +64,7 @@ def restless_nodes(nodes):
             total += (a * inbox.senders + b).sum() + inbox.count()
 
 
+@pytest.mark.slow
 def test_a_restless_protocol_runs_the_same_on_both_engines():
     for seed, graph in enumerate(sample_graphs(25)):
         for u, v in graph.edges:

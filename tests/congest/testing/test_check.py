@@ -87,6 +87,7 @@ def test_where_and_the_sizes_restrict_the_graphs():
     assert all(3 <= len(graph) <= 9 for graph, _ in runs)
 
 
+@pytest.mark.slow
 def test_weights_come_with_ties_or_without():
     def kinds(graph):
         return len({weight for *_, weight in graph.edges(data="weight")})
@@ -174,6 +175,7 @@ def test_a_bound_holds_up_to_its_value(count, limit):
     assert f"{count} is {exact}, over" in str(failure_of(bfs, **path, **{count: limit}))
 
 
+@pytest.mark.slow
 def test_the_search_is_repeatable_and_the_seed_changes_it():
     def search(seed):
         return [(list(g.edges), r.seed) for g, r in seen(seed=seed, **QUICK)]
@@ -207,6 +209,7 @@ def test_the_line_runs_with_lambdas_partials_and_unusual_values():
     exec(line, {"scaled": scaled, "limit": 1000})
 
 
+@pytest.mark.slow
 def test_the_line_runs_in_a_new_interpreter_where_everything_is_importable():
     from algorithms import classic
 

@@ -367,6 +367,7 @@ def test_a_budget_adds_to_the_faults_that_are_given():
     assert failure_of(search, crashes=1).options["faults"].crashes.keys() == {0, 1}
 
 
+@pytest.mark.slow
 def test_check_explores_its_small_graphs():
     def search(extra):
         return check(

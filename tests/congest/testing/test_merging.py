@@ -421,6 +421,7 @@ def behind_a_barrier(node):
     return (yield from primitives.barrier(tree, remembering(node)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("protocol", "omissions"),  # The barrier's tree cannot bear a loss.
     [(side_by_side, 1), (behind_a_barrier, 0), (primitives.synchronized(remembering), 1)],

@@ -151,6 +151,7 @@ def test_unsuitable_input_is_refused(name, spec, options, cause):
 PROTOCOLS = [entry for entry in ALGORITHMS.values() if entry.machine == "congest"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", PROTOCOLS, ids=lambda entry: entry.name)
 def test_every_bundled_protocol_is_local(entry):
     job = prepare(Request(entry.name, "ktree:9,k=2" if entry.family is None else "6")).job

@@ -175,6 +175,7 @@ def test_a_bad_limit_names_its_line(line, cause):
         run("degree-spt", "cycle:4", limits=file("l.txt", f"0 2\n{line}\n"))
 
 
+@pytest.mark.slow
 def test_the_roads_of_rome():
     assert run("degree-spt", str(shared_file("graphs/rome99.gr"))).output["max_degree"] == 4
 

@@ -220,3 +220,10 @@ def test_the_table_never_overwrites_a_submission():
 def test_every_bundled_algorithm_passes(name):
     ended = roundlab("check", name, "--max-nodes", 3)
     assert ended.status == 0 and f"{name}: ok" in ended.out, ended
+
+
+def test_small_inputs_can_be_left_out():
+    ended = roundlab("check", "lab.py:mis", "--verify", "mis", "--min-nodes", 3, "--json")
+    assert ended.json["rows"][0]["input"].startswith("edges:3,")
+    lab = bench.Experiment(lambda values: len(values), verify=lambda values, n: n > 2)
+    assert "runs" in bench.check(lab, min_nodes=3)

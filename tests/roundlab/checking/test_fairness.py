@@ -80,6 +80,7 @@ def test_a_pass_never_rests_on_the_few_graphs_that_remain(algorithm):
         roundlab.check(Experiment(algorithm, params=params), max_nodes=4)
 
 
+@pytest.mark.slow
 def test_faults_that_only_some_graphs_have_are_applied():
     def faults(graph):
         return congest.Faults(loss=1.0) if len(graph) == 3 else None

@@ -87,6 +87,7 @@ def folder(tmp_path, monkeypatch):
     Path("my.py").write_text(FILE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_every_algorithm_runs_checks_and_draws(name):
     entry = ALGORITHMS[name]
@@ -230,6 +231,7 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"numpy", "networkx", "scipy", "matplotlib", "rich"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "offered"),
     [
@@ -256,6 +258,7 @@ def start(*arguments):
     )
 
 
+@pytest.mark.slow
 def test_ctrl_c_says_where_the_run_stood():
     with start("my.py:endless", "path:1", "--max-rounds", "inf") as process:
         process.stdout.readline()
@@ -264,12 +267,14 @@ def test_ctrl_c_says_where_the_run_stood():
     assert process.wait() == 130 and said.startswith(b"stopped ") and b"Traceback" not in said
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_ends_quietly():
     with start("my.py:bfs", "path:3") as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
 
 
+@pytest.mark.slow
 def test_what_a_child_process_prints_stays_out_of_the_json():
     Path("loud.py").write_text("import os\ndef f(n): os.system('echo chatter')")
     with start("loud.py:f", "1", "--json") as process:

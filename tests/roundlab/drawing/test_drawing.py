@@ -24,6 +24,7 @@ def texts_of(drawing, folder, title="title"):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "start"), [("PNG", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
 )

@@ -37,6 +37,7 @@ def verdicts(cost, bound, trials, **conditions):
     return Counter(verdict(growth(cost, seed=seed, **conditions), bound) for seed in range(trials))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cost", "bound", "expected"),
     [
@@ -109,6 +110,7 @@ def test_the_few_steps_of_log_star_may_be_anywhere(rounds):
     assert verdict(Growth(inputs, "cost", "n"), "log* n") != "exceeds"
 
 
+@pytest.mark.slow
 def test_heavy_noise_over_few_sizes_never_hides_a_log_factor():
     found = verdicts("n log n", "n", 10, noise=0.6, sizes=SIZES[2:6])
     assert found["inconclusive"] >= 8

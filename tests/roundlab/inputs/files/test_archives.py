@@ -164,6 +164,7 @@ def test_a_zip_bomb_is_refused_without_being_held(tmp_path, low_limit, method):
     assert peak < size / 2
 
 
+@pytest.mark.slow
 def test_the_limits_hold_through_every_layer(tmp_path, low_limit):
     blank = b"\n" * 3 * 10**6
     parts = parts_of(workbook(Sheet=[["x" * 30_000, 1]] * 99))
