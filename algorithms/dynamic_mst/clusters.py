@@ -7,7 +7,6 @@ cluster has between ``least`` and ``3 * least`` edges, or is a whole tree with f
 
 import math
 from collections.abc import Iterable
-from itertools import count
 
 from algorithms.dynamic_mst.edges import EdgeTable
 from algorithms.dynamic_mst.lists import EdgeLists
@@ -21,7 +20,7 @@ class Clusters:
     def __init__(self, edges: EdgeTable, forest: Iterable[int], lists: EdgeLists) -> None:
         self._tally = edges.tally
         self._lists = lists
-        self._names = count()
+        self._named = 0
         self.least = max(1, math.isqrt(edges.n) // 2)
         self.trees: dict[int, Tree] = {}
         self.holders: list[set[int]] = [set() for _ in range(edges.n)]
@@ -101,9 +100,13 @@ class Clusters:
         self._tally.operations += len(queue)
         return parent
 
+    def _new_name(self) -> int:
+        self._named += 1
+        return self._named - 1
+
     def _new_cluster(self, tree: Tree) -> int:
         """Make a whole tree a new cluster."""
-        i = next(self._names)
+        i = self._new_name()
         self.trees[i] = tree
         for x in tree:
             self.holders[x].add(i)
@@ -113,7 +116,7 @@ class Clusters:
 
     def _split(self, i: int, part: list[int]) -> int:
         """Move some vertices of a cluster, with their edges, to a new one."""
-        j = next(self._names)
+        j = self._new_name()
         self.trees[j] = {x: self.trees[i].pop(x) for x in part}
         for x in part:
             self.holders[x].remove(i)

@@ -8,7 +8,6 @@ printed they do not even keep a forest.
 
 import math
 from collections.abc import Callable
-from itertools import count
 
 import numpy as np
 
@@ -27,7 +26,7 @@ class PublishedDecomposition(Method):
         """The vertices of each cluster."""
         self._adjacent: list[set[int]] = [set() for _ in range(edges.n)]
         self._flipped: set[int] = set()
-        self._names = count()
+        self._named = 0
         ascending = edges.all_sorted()
         self.forest = kruskal(edges, ascending)
         for u, v in (ends := [edges.ends[slot] for slot in self.forest]):
@@ -105,8 +104,12 @@ class PublishedDecomposition(Method):
             self.edges.tally.operations += 1 + len(self._adjacent[x])
         return queue[:most]
 
+    def _new_name(self) -> int:
+        self._named += 1
+        return self._named - 1
+
     def _new_cluster(self, vertices: set[int]) -> None:
-        self.members[name := next(self._names)] = vertices
+        self.members[name := self._new_name()] = vertices
         for x in vertices:
             self.lists.settle(x, name)
 
@@ -120,7 +123,7 @@ class PublishedDecomposition(Method):
         self._adjacent[v].remove(u)
         side = set(self._search(v, lambda y: True, self.edges.n))
         if (i := self.lists.home.item(u)) == self.lists.home.item(v):
-            j = next(self._names)
+            j = self._new_name()
             self.members[j] = self.members[i] & side
             self.members[i] -= side
             self.lists.split(i, j, list(self.members[j]))
