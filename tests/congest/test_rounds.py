@@ -18,6 +18,7 @@ def test_bfs_on_a_path():
     assert (result.cost.rounds, result.cost.messages, result.cost.bits) == (5, 8, 14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("observed", [False, True])
 def test_the_engine_agrees_with_a_lockstep_simulator(observed):
     for seed in range(300):

@@ -15,6 +15,7 @@ def snapshot(simulation, graph):
     return simulation.record, simulation.cost, nodes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("faults", "model"),
     [

@@ -62,6 +62,7 @@ ACROSS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("use", ACROSS)
 @pytest.mark.parametrize("kind", ["index", "read", "variable"])
 def test_computing_across_a_register_is_refused(use, kind):

@@ -18,6 +18,7 @@ def columns(m, accesses):
     return [m.array([access[k] for access in accesses]) for k in range(3)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", pram.MODELS)
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(ACCESSES)
@@ -37,6 +38,7 @@ def test_reads(model, accesses):
         assert out.to_numpy().tolist() == [c + 10 if on else -1 for c, _, on in accesses]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", pram.MODELS)
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(ACCESSES)

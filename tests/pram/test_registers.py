@@ -70,6 +70,7 @@ def test_conditions_are_logical_under_invert_and_numbers_otherwise():
     assert computed(lambda x: -(x > 1), [1, 2]) == [0, -1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ours", [*(ours for ours, _ in BINARY), lambda x, y: pram.where(x, x, y)])
 def test_one_processor_and_several_agree_on_what_is_a_condition(ours):
     forms = [lambda r: r, lambda r: r > 0, lambda r: True, lambda r: 1]

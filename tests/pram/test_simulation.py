@@ -53,6 +53,7 @@ def test_it_stands_between_steps():
     assert simulation.cost == pram.run(neighbours).cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("processors", [None, 3])
 def test_seeking_back_and_running_on_is_running_straight_through(processors):
     options = {"params": {"log": []}, "seed": 4, "processors": processors}

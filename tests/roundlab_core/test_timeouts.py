@@ -71,6 +71,7 @@ def test_limits_nest_and_leave_nothing_behind(call):
     assert call(lambda: nested(20, 0.01)) == call(lambda: nested(0.01, 20)) == 0.01
 
 
+@pytest.mark.slow
 def test_tidying_up_and_shielded_blocks_are_not_cut_short(call):
     done = []
 

@@ -69,6 +69,7 @@ def test_two_liars_who_send_anything_are_survived(protocol, n, rounds):
         assert result.cost.rounds == rounds
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("protocol", [flood_set, phase_king, eig])
 def test_each_is_local_and_runs_in_the_clique_model(protocol):
     graph = nx.empty_graph(5)

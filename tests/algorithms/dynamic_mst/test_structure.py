@@ -91,6 +91,7 @@ def test_the_baselines_make_the_same_changes(method, n):
     assert baseline.clusters == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["star", "path", "random", "double star"])
 def test_clusters_stay_balanced_on_any_tree(shape):
     rng = random.Random(0)

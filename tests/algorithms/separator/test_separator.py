@@ -78,6 +78,7 @@ def test_the_sequential_method_simulates_no_network():
         congest.run(separator_protocol, nx.path_graph(3), params={"method": "sequential"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [15, 16, 17, 32])
 def test_long_ids_fit_the_bandwidth_at_its_tightest(n):
     graph = nx.circulant_graph(n, [1, 2])
@@ -196,6 +197,7 @@ def test_the_protocol_can_be_stepped():
     assert Separation.from_result(simulation.run()) == balanced_separator(graph, seed=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bandwidth", [30, 200, math.inf])
 def test_other_bandwidths(bandwidth):
     graph = nx.grid_2d_graph(4, 6)

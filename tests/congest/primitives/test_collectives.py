@@ -148,6 +148,7 @@ def test_broadcast_pipelines_a_long_value():
     assert set(result.outputs.values()) == {(7**500, 38 + len(split(7**500, 48)))}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [None, 12, 500])
 def test_convergecast(bits):
     scale = 10**40 if bits != 12 else 1

@@ -164,6 +164,7 @@ each_case = pytest.mark.parametrize(
 )
 
 
+@pytest.mark.slow
 @each_case
 def test_the_fault_is_found_on_a_smallest_graph(protocol, arguments, nodes, reason):
     with pytest.raises(Counterexample, match=reason) as caught:

@@ -37,6 +37,7 @@ def failure_of(search, *arguments, **keywords):
     return caught.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "f"), [(3, 1), (4, 2)])
 def test_flooding_fails_in_f_rounds_and_holds_in_one_more(n, f):
     failure = failure_of(flooding, n, f, rounds=f)

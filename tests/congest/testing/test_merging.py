@@ -291,6 +291,7 @@ def random_problem(rng, budgets):
 ONE_FAULT = [{"crashes": 1}, {"omissions": 1}, {"delays": 1}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROTOCOLS)
 def test_merged_unmerged_and_brute_force_find_the_same_outcomes(name):
     protocol = PROTOCOLS[name]

@@ -46,6 +46,7 @@ def edge_list(folder, text):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ids", ["ordered", "shuffled", "polynomial"])
 @pytest.mark.parametrize("name", NAMES)
 def test_each_runs_checks_and_draws(name, ids):
@@ -159,6 +160,7 @@ def test_every_bundled_protocol_is_local(entry):
     assert_local(job.protocol, job.graph, **job.options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "spec"),
     [

@@ -57,6 +57,7 @@ def test_every_method_runs_on_families_without_side_files(name, home, options):
             assert set(ALGORITHMS[name].bounds) <= {*answer.cost, *answer.measures}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("status", "arguments"),
     [

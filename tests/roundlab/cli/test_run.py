@@ -172,6 +172,7 @@ def test_a_users_exception_shows_only_their_frames():
     assert "1 / node.id" in ended.err and "raised by node 0 in round 2, seed 0" in ended.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -215,6 +215,7 @@ def test_tikz_compiles_alone_and_inside_a_document(hostile_trace, tmp_path):
         assert all(words in text for words in [*HOSTILE[:3], "The text goes on."])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

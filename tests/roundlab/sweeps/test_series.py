@@ -70,6 +70,7 @@ def test_costs_of_zero():
     assert judged(costing(lambda n: n // 100), "1").verdict == "exceeds"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("status", ["check-failed", "timeout", "error", "crashed", "refused"])
 def test_a_failed_run_forbids_consistent_but_not_exceeds(status):
     failed = {"n": 2048, "status": status, "error": "why", "cost": {"rounds": 1}}
@@ -109,6 +110,7 @@ def test_algorithms_and_settings_are_judged_apart():
     assert result.verdict == "exceeds"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("group", ["params", "options", "family_parameters"])
 def test_at_one_size_the_number_that_varies_is_the_axis(group):
     rows = [{"n": 50, group: {"k": k}, "cost": {"rounds": 50 * k * k}} for k in (1, 2, 4, 8, 16)]

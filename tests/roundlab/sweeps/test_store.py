@@ -91,6 +91,7 @@ def test_another_code_page_is_not_guessed_at(sample):
         load_sweep(sample)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cut", [1, 2, 200])
 def test_resuming_after_a_kill_in_mid_write(tmp_path, cut):
     whole = sweep(**SMALL, out=tmp_path)
@@ -131,6 +132,7 @@ def test_failed_runs_are_repeated_only_on_request(tmp_path):
     assert len(load_sweep(tmp_path / "out")) == 1
 
 
+@pytest.mark.slow
 def test_a_different_sweep_is_refused_and_a_different_question_is_not(tmp_path):
     first = sweep(**SMALL, out=tmp_path)
     before = {file: file.read_bytes() for file in tmp_path.iterdir()}
@@ -150,6 +152,7 @@ def test_a_different_sweep_is_refused_and_a_different_question_is_not(tmp_path):
     assert len(sweep(**SMALL | {"seeds": 1}, out=tmp_path, overwrite=True)) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edited", ["mine.py", "its_helper.py", "graph.txt"])
 def test_an_edited_file_makes_it_a_different_sweep(tmp_path, edited):
     shutil.copy(PROTOCOLS, tmp_path / "its_helper.py")
