@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import networkx as nx
+
+from congest.testing import graphs
 
 CLASSES = ("connected", "any", "trees", "paths", "rings", "complete", "family")
 
@@ -35,22 +37,8 @@ def _says_more(graph: nx.Graph[Any]) -> bool:
     return graph.is_directed() or on_nodes or on_edges or on_graph or by_labels
 
 
-def _is_ring(graph: nx.Graph[Any]) -> bool:
-    return all(degree == 2 for _, degree in graph.degree) and nx.is_connected(graph)
-
-
 def belongs(graph: nx.Graph[Any], kind: str) -> bool:
     """Whether a graph is in one of ``CLASSES``. None is in "family", which has its own members."""
-    tests: dict[str, Callable[[Any], bool]] = {
-        "any": lambda graph: True,
-        "connected": nx.is_connected,
-        "trees": nx.is_tree,
-        "paths": lambda graph: nx.is_tree(graph) and all(d <= 2 for _, d in graph.degree),
-        "rings": _is_ring,
-        "complete": _is_complete,
-    }
-    return kind in tests and tests[kind](graph)
-
-
-def _is_complete(graph: nx.Graph[Any]) -> bool:
-    return 2 * len(graph.edges) == len(graph) * (len(graph) - 1)
+    if kind == "paths":  # The one class that the testing kit lacks.
+        return graphs.belongs(graph, "trees") and all(d <= 2 for _, d in graph.degree)
+    return kind in graphs.FAMILIES and graphs.belongs(graph, kind)

@@ -14,13 +14,12 @@ from roundlab.stepper.expressions import Scope
 from roundlab.stepper.printing import (
     MOST_ROWS,
     caption_lines,
-    counted,
     facts_text,
     indented,
     stack_lines,
 )
 from roundlab.stepper.session import Session
-from roundlab.text import listing, printable
+from roundlab.text import counted, listing, printable
 from roundlab.traces.facts import RUN_FACTS
 from roundlab.traces.network import describe_nodes
 from roundlab.traces.nodes import round_phase

@@ -15,13 +15,12 @@ from roundlab.stepper.printing import (
     MOST_ROWS,
     WHOLE_VALUE,
     caption_lines,
-    counted,
     facts_text,
     indented,
     stack_lines,
 )
 from roundlab.stepper.session import Session
-from roundlab.text import listing, printable
+from roundlab.text import counted, listing, printable
 from roundlab.traces.memory import cell_name
 from roundlab.traces.source import short_path
 from roundlab_core.errors import InputError

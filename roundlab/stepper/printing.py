@@ -45,8 +45,3 @@ def facts_text(shown: Mapping[str, Any]) -> str:
     """The facts that stand, without those that `caption_lines` is for."""
     facts = ((name, value) for name, value in shown.items() if name not in RUN_FACTS)
     return ", ".join(f"{name}={text_of(value, 80)}" for name, value in facts if value is not None)
-
-
-def counted(number: int, noun: str) -> str:
-    """`1 node`, `2 nodes`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -9,8 +9,8 @@ from typing import Any, ClassVar, NamedTuple
 from roundlab.jobs import Answer
 from roundlab.stepper.commands import commands_for, parse, whole_number
 from roundlab.stepper.expressions import Expression, Scope, Unset
-from roundlab.stepper.printing import WHOLE_VALUE, counted, indented
-from roundlab.text import listing, printable
+from roundlab.stepper.printing import WHOLE_VALUE, indented
+from roundlab.text import counted, listing, printable
 from roundlab.traces.facts import fact_text
 from roundlab.traces.selection import Selection
 from roundlab.traces.values import text_of
